@@ -1,0 +1,50 @@
+# What all of the project's targets have in common.
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS ON)  # Boost's float128 needs gnu++20
+
+# Most of the compile time goes to Boost and Eigen, so files are compiled in batches.
+option(SIO_UNITY_BUILD "Compile sources in batches" ON)
+
+function(sio_configure_target target)
+  # Contraction into fused multiply-adds would make results differ between machines.
+  target_compile_options(${target} PRIVATE -ffp-contract=off)
+  if(SIO_STRICT)
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
+      -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough -Werror)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+      # GCC 12 reports impossible sizes and overlaps inside std::string (its bug 105329).
+      target_compile_options(${target} PRIVATE -Wno-restrict -Wno-array-bounds -Wno-stringop-overflow)
+    endif()
+  endif()
+  set_target_properties(${target} PROPERTIES
+    UNITY_BUILD ${SIO_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 16 POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+# A library whose headers are included as <sio/FOLDER/...>. Each folder has an include path of its
+# own, so a header from a layer that is not linked cannot be found.
+function(sio_add_layer folder)
+  set(include_root ${PROJECT_BINARY_DIR}/include/${folder})
+  file(MAKE_DIRECTORY ${include_root}/sio)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${include_root}/sio/${folder} SYMBOLIC)
+  add_library(sio_${folder} STATIC ${ARGN})
+  target_include_directories(sio_${folder} PUBLIC
+    $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_features(sio_${folder} PUBLIC cxx_std_20)
+  sio_configure_target(sio_${folder})
+endfunction()
+
+# Builds data files into a target, as `std::vector<EmbeddedFile> FUNCTION()`.
+function(sio_embed target function)
+  set(entries "")
+  foreach(file IN LISTS ARGN)
+    cmake_path(GET file STEM name)
+    file(READ ${file} text)
+    string(APPEND entries "      {\"${name}\", R\"sio(${text})sio\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  endforeach()
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in ${source} @ONLY)
+  target_sources(${target} PRIVATE ${source})
+endfunction()

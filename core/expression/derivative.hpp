@@ -1,0 +1,27 @@
+// Symbolic differentiation. The one table of derivatives here serves both the Jacobian and the
+// Taylor recurrences.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "sio/core/expression/expr.hpp"
+
+namespace sio::detail {
+
+/// F'(u), for the expression `value` = F(u).
+Expr outer_derivative(const Expr& value);
+
+/// The partial derivatives that are not identically zero, by variable: a state's index, or
+/// `time_index`.
+using Gradient = std::map<int, Expr>;
+inline constexpr int time_index = -1;
+
+enum class WithRespectTo { time, states };
+
+std::vector<Gradient> gradients(const std::vector<Expr>& expressions, WithRespectTo variables);
+
+/// The partial derivative with respect to time.
+Expr time_derivative(const Expr& expr);
+
+}  // namespace sio::detail

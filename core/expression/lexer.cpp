@@ -1,0 +1,196 @@
+#include "sio/core/expression/lexer.hpp"
+
+#include <array>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include "sio/core/support/limits.hpp"
+#include "sio/core/support/text.hpp"
+
+namespace sio::detail {
+namespace {
+
+constexpr std::u32string_view superscript_digits = U"⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+bool is_one_of(char32_t c, std::u32string_view set) {
+  return set.find(c) != std::u32string_view::npos;
+}
+
+/// Replaces a typographic variant with the character that one would type.
+char32_t plain_form(char32_t c) {
+  constexpr char32_t math_latin = 0x1D400;  // 13 alphabets of 52 letters: bold, italic, ...
+  constexpr char32_t math_greek = 0x1D6A8;  // 5 alphabets of 58
+  constexpr std::u32string_view math_greek_letters =
+      U"ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΘΣΤΥΦΧΨΩ∇αβγδεζηθικλμνξοπρσστυφχψω∂εθκφρπ";
+  constexpr std::u32string_view variants = U"−–‐‑﹣·⋅∙×∗•÷∕⁄′’´ʹʼˆℎℯⅆµϑϕϵϱΩ[]{}";
+  constexpr std::u32string_view typed = U"-----******///'''''^hedμθφερΩ()()";
+  static_assert(variants.size() == typed.size() && math_greek_letters.size() == 58);
+  if (const auto at = variants.find(c); at != std::u32string_view::npos) return typed[at];
+  if (c >= U'₀' && c <= U'₉') return U'0' + (c - U'₀');
+  if (c >= U'！' && c <= U'～') return U'!' + (c - U'！');
+  if (c >= math_latin && c < math_latin + 13 * 52) {
+    const char32_t letter = (c - math_latin) % 52;
+    return letter < 26 ? U'A' + letter : U'a' + letter - 26;
+  }
+  if (c >= math_greek && c < math_greek + 5 * 58) return math_greek_letters[(c - math_greek) % 58];
+  return is_space(c) || c == U'\u2061' ? U' ' : c;
+}
+
+bool is_letter(char32_t c) {
+  return (c >= U'a' && c <= U'z') || (c >= U'A' && c <= U'Z') || c == U'_' ||
+         !greek_name(c).empty();
+}
+
+std::optional<TokenKind> symbol_kind(char32_t c) {
+  switch (c) {
+    case U'+': return TokenKind::plus;
+    case U'-': return TokenKind::minus;
+    case U'*': return TokenKind::times;
+    case U'/': return TokenKind::slash;
+    case U'^': return TokenKind::caret;
+    case U'(': return TokenKind::open;
+    case U')': return TokenKind::close;
+    case U',': return TokenKind::comma;
+    case U'=': return TokenKind::equals;
+    case U';': return TokenKind::semicolon;
+    default: return std::nullopt;
+  }
+}
+
+class Lexer {
+ public:
+  explicit Lexer(const Source& source) : source_(source), text_(decode_utf8(source.text)) {
+    for (char32_t& c : text_) c = plain_form(c);
+  }
+
+  Token next() {
+    Token token;
+    for (; peek() == U' '; ++at_) token.after_space = true;
+    token.offset = at_;
+    const char32_t c = peek();
+    if (at_ == text_.size()) return token;
+    if (is_digit(c) || (c == U'.' && is_digit(peek(1)))) {
+      read_number(token);
+    } else if (is_letter(c)) {
+      read_name(token);
+    } else if (is_one_of(c, superscript_digits) || is_one_of(c, U"⁻⁺")) {
+      read_superscript(token);
+    } else {
+      read_symbol(token);
+    }
+    return token;
+  }
+
+ private:
+  [[nodiscard]] char32_t peek(std::size_t ahead = 0) const {
+    return at_ + ahead < text_.size() ? text_[at_ + ahead] : U'\0';
+  }
+
+  [[nodiscard]] std::string since(std::size_t start) const {
+    return encode_utf8(std::u32string_view(text_).substr(start, at_ - start));
+  }
+
+  void skip_digits() {
+    while (is_digit(peek())) ++at_;
+  }
+
+  void read_number(Token& token) {
+    skip_digits();
+    if (peek() == U'.') ++at_;
+    skip_digits();
+    const std::size_t sign = is_one_of(peek(1), U"+-") ? 1 : 0;
+    if (is_one_of(peek(), U"eE") && is_digit(peek(1 + sign))) {
+      at_ += 1 + sign;
+      const std::size_t exponent = at_;
+      skip_digits();
+      limits::decimal_exponent.check(static_cast<double>(parse_count(since(exponent)).value_or(0)),
+                                     source_.place);
+    }
+    token.kind = TokenKind::number;
+    token.text = since(token.offset);
+  }
+
+  void read_name(Token& token) {
+    while (is_letter(peek()) || is_digit(peek())) ++at_;
+    token.kind = TokenKind::name;
+    token.text = since(token.offset);
+    constexpr std::u32string_view primes = U"'″‴";
+    // Text copied from a PDF often has a space before a prime.
+    if (peek() == U' ' && is_one_of(peek(1), primes)) ++at_;
+    for (; is_one_of(peek(), primes); ++at_) token.text.append(primes.find(peek()) + 1, '\'');
+  }
+
+  void read_superscript(Token& token) {
+    if (peek() == U'⁻') token.text = "-";
+    if (is_one_of(peek(), U"⁻⁺")) ++at_;
+    if (!is_one_of(peek(), superscript_digits)) {
+      source_.fail_at(token.offset, "only whole numbers can be superscripts; write ^(...)");
+    }
+    for (; is_one_of(peek(), superscript_digits); ++at_) {
+      token.text += static_cast<char>('0' + superscript_digits.find(peek()));
+    }
+    token.kind = TokenKind::superscript;
+  }
+
+  void read_symbol(Token& token) {
+    const char32_t c = peek();
+    ++at_;
+    token.text = since(token.offset);
+    if (c == U'*' && peek() == U'*') {
+      ++at_;
+      token.kind = TokenKind::caret;
+    } else if (c == U'√') {
+      token.kind = TokenKind::name;
+      token.text = "sqrt";
+    } else if (const auto kind = symbol_kind(c)) {
+      token.kind = *kind;
+    } else if (c == U'|') {
+      source_.fail_at(token.offset,
+                      "|...| has a kink, so it is not smooth and no order can be verified across "
+                      "it; split the interval there, or use sqrt(x^2 + eps^2)");
+    } else {
+      source_.fail_at(token.offset, fmt::format("unexpected character {} (U+{:04X})",
+                                                quote(token.text), static_cast<unsigned>(c)));
+    }
+  }
+
+  const Source& source_;
+  std::u32string text_;
+  std::size_t at_ = 0;
+};
+
+}  // namespace
+
+std::vector<Token> tokenize(const Source& source) {
+  limits::expression_size.check(static_cast<double>(source.text.size()), source.place);
+  Lexer lexer(source);
+  std::vector<Token> tokens;
+  do {
+    tokens.push_back(lexer.next());
+  } while (tokens.back().kind != TokenKind::end);
+  return tokens;
+}
+
+std::string greek_name(char32_t letter) {
+  constexpr auto names = std::to_array<std::string_view>(
+      {"alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",    "eta",  "theta", "iota",
+       "kappa", "lambda", "mu",      "nu",    "xi",      "omicron", "pi",   "rho",   "sigma",
+       "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",     "omega"});
+  if (letter >= U'α' && letter <= U'ω') return std::string(names.at(letter - U'α'));
+  if (letter < U'Α' || letter > U'Ω') return {};
+  std::string name(names.at(letter - U'Α'));
+  name.front() = static_cast<char>(name.front() - 'a' + 'A');
+  return name;
+}
+
+std::string lookup_key(std::string_view name) {
+  std::string key;
+  for (const char32_t c : decode_utf8(name)) {
+    const std::string greek = greek_name(c);
+    key += greek.empty() ? encode_utf8({&c, 1}) : greek;
+  }
+  return key;
+}
+
+}  // namespace sio::detail

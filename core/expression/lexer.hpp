@@ -1,0 +1,45 @@
+// Splits typed or pasted mathematics into tokens.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sio/core/support/source.hpp"
+
+namespace sio::detail {
+
+enum class TokenKind {
+  number,
+  name,  ///< with its primes, as in y''
+  plus,
+  minus,
+  times,
+  slash,
+  caret,
+  superscript,  ///< a signed whole exponent written above the line
+  open,
+  close,
+  comma,
+  equals,
+  semicolon,
+  end,
+};
+
+struct Token {
+  TokenKind kind = TokenKind::end;
+  std::string text;
+  std::size_t offset = 0;  ///< in characters, from 0
+  bool after_space = false;
+};
+
+/// The last token is always `end`.
+std::vector<Token> tokenize(const Source& source);
+
+/// The spelling under which a name is looked up: a Greek letter is the same as its English name.
+std::string lookup_key(std::string_view name);
+
+/// "theta" for the letter theta, "Omega" for capital omega; empty for anything not Greek.
+std::string greek_name(char32_t letter);
+
+}  // namespace sio::detail

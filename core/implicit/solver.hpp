@@ -1,0 +1,56 @@
+// Solves the equation of an implicit step to working precision, or says why it cannot.
+#pragma once
+
+#include <memory>
+
+#include "sio/core/implicit/newton.hpp"
+#include "sio/core/implicit/solver_kind.hpp"
+
+namespace sio::detail {
+
+template <Real T>
+class Chord;
+
+/// Up to this many unknowns, matrices are made in advance and no step allocates them.
+inline constexpr int few_unknowns = 32;
+
+template <Real T>
+class ImplicitSolver {
+ public:
+  /// `apply_cost` is the number of operations in one application of G.
+  ImplicitSolver(ImplicitEquation<T>& equation, int unknowns, std::int64_t apply_cost, Work& work);
+  ~ImplicitSolver();
+
+  /// `start` is the root for a step of zero. It must stay in place until the step is done.
+  void begin_step(const Vector<T>& start);
+
+  /// Exactly `count` times w <- G(w).
+  void iterate(Vector<T>& w, int count);
+
+  /// w <- G(w) until it converges. Throws ComputationError as soon as it is seen to diverge.
+  void fixed_point(Vector<T>& w);
+
+  /// The root that continues the solution, by Newton's method.
+  void newton(Vector<T>& w);
+
+  /// The same root, by the cheapest route from the prediction in w. The prediction is dropped if
+  /// G moves it by more than 2^trust.
+  void automatic(Vector<T>& w, double trust);
+
+ private:
+  bool refine(Vector<T>& w, double trust);
+  Newton<T>& newton_solver();
+  Chord<T>& chord();
+  [[noreturn]] void fail_to_converge(bool at_first_iterate) const;
+
+  ImplicitEquation<T>& equation_;
+  int unknowns_;
+  double chord_cost_;  ///< in applications of G
+  Work& work_;
+  const Vector<T>* start_ = nullptr;
+  Residual<T> residual_;
+  std::unique_ptr<Chord<T>> chord_;
+  std::unique_ptr<Newton<T>> newton_;
+};
+
+}  // namespace sio::detail

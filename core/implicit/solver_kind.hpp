@@ -1,0 +1,13 @@
+#pragma once
+
+#include "sio/core/support/names.hpp"
+
+namespace sio::detail {
+
+enum class SolverKind { automatic, fixed_point, newton };
+
+constexpr auto names_of(SolverKind /*tag*/) {
+  return std::to_array<std::string_view>({"auto", "fixed-point", "newton"});
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,103 @@
+#include "sio/core/integrate/integrate.hpp"
+
+#include <chrono>
+
+#include <fmt/format.h>
+
+#include "sio/core/expression/evaluate.hpp"
+#include "sio/core/support/error.hpp"
+
+namespace sio::detail {
+namespace {
+
+/// from + index * step, rounded as if it had been typed, so that a run meets t = 0.3 or t = 0
+/// exactly. Each constant is split in two, such that the sum of the leading parts is exact.
+template <Real T>
+class Clock {
+ public:
+  explicit Clock(const Grid& grid) : zero_index_(whole_value(-grid.from / grid.step).value_or(-1)) {
+    const int bits = working_bits<T>();
+    const auto parts = [&] {
+      const DigitsScope scope(2 * digits_for(bits));
+      const Multi from = evaluate(grid.from);
+      const Multi step = evaluate(grid.step);
+      int exponent = 0;
+      frexp(abs(from) + abs(step) * grid.steps, &exponent);
+      const auto leading = [&](const Multi& x) {
+        return ldexp(round(ldexp(x, bits - 2 - exponent)), exponent + 2 - bits);
+      };
+      return std::array<Multi, 4>{leading(from), leading(step), from - leading(from),
+                                  step - leading(step)};
+    }();
+    for (std::size_t i = 0; i < parts.size(); ++i) parts_[i] = narrow<T>(parts[i]);
+  }
+
+  const T& at(std::int64_t index) {
+    kernel::set(rest_, static_cast<double>(index));
+    kernel::multiply(time_, rest_, parts_[1]);
+    kernel::add(time_, time_, parts_[0]);
+    kernel::multiply(rest_, rest_, parts_[3]);
+    kernel::add(rest_, rest_, parts_[2]);
+    kernel::add(time_, time_, rest_);
+    if (index == zero_index_) kernel::set(time_, 0);
+    return time_;
+  }
+
+ private:
+  std::int64_t zero_index_;
+  std::array<T, 4> parts_{};  // leading from and step, then what is left of each
+  T time_ = 0;
+  T rest_ = 0;
+};
+
+template <Real T>
+State widen_state(const Vector<T>& y) {
+  State state;
+  state.reserve(y.size());
+  for (const T& value : y) state.push_back(widen(value));
+  return state;
+}
+
+template <Real T>
+RunResult integrate_in(const Run& run, const Observer& observer) {
+  const Grid& grid = run.grid;
+  System<T> system(run.model);
+  const Step<T> advance = run.method->stepper(system);
+  Clock<T> clock(grid);
+  const T step = constant_value<T>(grid.step);
+  const T last_step =
+      grid.short_last_step ? constant_value<T>(grid.to - grid.time(grid.steps - 1)) : step;
+  Vector<T> y(system.size());
+  for (int i = 0; i < y.size(); ++i) {
+    y[i] = run.start.empty() ? constant_value<T>(run.model->initial[i]) : narrow<T>(run.start[i]);
+  }
+  if (observer) observer(0, widen_state(y));
+
+  const auto started = std::chrono::steady_clock::now();
+  for (std::int64_t index = 1; index <= grid.steps; ++index) {
+    const T& t = clock.at(index - 1);
+    const T& h = index == grid.steps ? last_step : step;
+    try {
+      advance(t, h, y);
+      if (!std::all_of(y.begin(), y.end(), kernel::is_finite<T>)) {
+        throw ComputationError("the solution overflows");
+      }
+    } catch (const ComputationError& error) {
+      throw ComputationError(fmt::format("{} failed in the step from {} = {} with h = {}: {}",
+                                         run.method->name(), run.model->independent,
+                                         to_short(widen(t), 10), to_short(widen(h)), error.what()));
+    }
+    if (observer) observer(index, widen_state(y));
+  }
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+  return {widen_state(y), system.work(), elapsed.count()};
+}
+
+}  // namespace
+
+RunResult integrate(const Run& run, const Observer& observer) {
+  return with_number_type(
+      run.precision, [&]<Real T>(std::type_identity<T>) { return integrate_in<T>(run, observer); });
+}
+
+}  // namespace sio::detail

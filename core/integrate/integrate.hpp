@@ -1,0 +1,32 @@
+// Runs a method over a grid in a chosen precision. Templates end here: callers see only Multi.
+#pragma once
+
+#include <functional>
+
+#include "sio/core/integrate/grid.hpp"
+#include "sio/core/method/definition.hpp"
+#include "sio/core/tape/tape.hpp"
+
+namespace sio::detail {
+
+/// Called with the state at each point of the grid, from index 0.
+using Observer = std::function<void(std::int64_t index, const State& y)>;
+
+struct Run {
+  ModelPtr model;
+  MethodPtr method;
+  Precision precision;
+  Grid grid;
+  State start{};  ///< the model's initial value, if empty
+};
+
+struct RunResult {
+  State end;
+  Work work;
+  double seconds = 0;  ///< in the steps alone
+};
+
+/// Throws ComputationError, naming t and h, if a step fails. Memory does not grow with the steps.
+RunResult integrate(const Run& run, const Observer& observer = {});
+
+}  // namespace sio::detail

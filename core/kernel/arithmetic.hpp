@@ -1,0 +1,116 @@
+// Arithmetic that writes into an existing number. For Multi an ordinary operator allocates its
+// result, which costs more than the operation; code inside a step uses these instead.
+// The result may be one of the operands.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+
+#include "sio/core/number/real.hpp"
+
+namespace sio::detail::kernel {
+
+template <class T>
+concept FixedReal = Real<T> && !std::same_as<T, Multi>;
+
+// clang-format off
+template <FixedReal T> void assign(T& out, const T& a) { out = a; }
+template <FixedReal T> void negate(T& out, const T& a) { out = -a; }
+template <FixedReal T> void add(T& out, const T& a, const T& b) { out = a + b; }
+template <FixedReal T> void subtract(T& out, const T& a, const T& b) { out = a - b; }
+template <FixedReal T> void multiply(T& out, const T& a, const T& b) { out = a * b; }
+template <FixedReal T> void divide(T& out, const T& a, const T& b) { out = a / b; }
+template <FixedReal T> void set(T& out, double value) { out = value; }
+// clang-format on
+
+inline void assign(Multi& out, const Multi& a) { mpfr_set(raw(out), raw(a), MPFR_RNDN); }
+inline void negate(Multi& out, const Multi& a) { mpfr_neg(raw(out), raw(a), MPFR_RNDN); }
+inline void add(Multi& out, const Multi& a, const Multi& b) {
+  mpfr_add(raw(out), raw(a), raw(b), MPFR_RNDN);
+}
+inline void subtract(Multi& out, const Multi& a, const Multi& b) {
+  mpfr_sub(raw(out), raw(a), raw(b), MPFR_RNDN);
+}
+inline void multiply(Multi& out, const Multi& a, const Multi& b) {
+  mpfr_mul(raw(out), raw(a), raw(b), MPFR_RNDN);
+}
+inline void divide(Multi& out, const Multi& a, const Multi& b) {
+  mpfr_div(raw(out), raw(a), raw(b), MPFR_RNDN);
+}
+inline void set(Multi& out, double value) { mpfr_set_d(raw(out), value, MPFR_RNDN); }
+
+/// out = value * 2^exponent.
+inline void set_scaled(double& out, double value, int exponent) {
+  out = std::ldexp(value, exponent);
+}
+inline void set_scaled(Quad& out, double value, int exponent) {
+  out = ldexp(Quad(value), exponent);
+}
+inline void set_scaled(Multi& out, double value, int exponent) {
+  set(out, value);
+  mpfr_mul_2si(raw(out), raw(out), exponent, MPFR_RNDN);
+}
+
+/// x * 2^exponent, as a double.
+inline double to_double(double x, int exponent = 0) {
+  return exponent == 0 ? x : std::ldexp(x, exponent);
+}
+inline double to_double(const Quad& x, int exponent = 0) {
+  return static_cast<double>(exponent == 0 ? x : ldexp(x, exponent));
+}
+inline double to_double(const Multi& x, int exponent = 0) {
+  long own = 0;
+  const double fraction = mpfr_get_d_2exp(&own, raw(x), MPFR_RNDN);
+  return mpfr_regular_p(raw(x)) != 0 ? std::ldexp(fraction, static_cast<int>(own + exponent))
+                                     : fraction;
+}
+
+/// Stand-ins for the logarithms of zero and of a value that is not finite. They can be subtracted
+/// from each other, which infinities cannot.
+inline constexpr double log_of_zero = -1e12;
+inline constexpr double log_of_overflow = 1e12;
+
+/// log2 |x| to within 0.01, with no call to the maths library: solvers compare sizes all the time,
+/// in every number type, and errors of 1e-1000 have no double.
+inline double rough_log2(long exponent, double fraction) {
+  return static_cast<double>(exponent) + fraction + 0.3466 * fraction * (1 - fraction);
+}
+
+inline double rough_log2(double x) {
+  const auto bits = static_cast<std::int64_t>(std::bit_cast<std::uint64_t>(x) << 1 >> 1);
+  const std::int64_t exponent = bits >> 52;
+  if (bits == 0) return log_of_zero;
+  if (exponent == 0x7FF) return log_of_overflow;
+  return rough_log2(exponent - 1023, static_cast<double>(bits - (exponent << 52)) * 0x1p-52);
+}
+
+inline double rough_log2(const Quad& x) {
+  if (const auto near = static_cast<double>(x); std::isnormal(near)) return rough_log2(near);
+  if (x == 0) return log_of_zero;
+  if (!isfinite(x)) return log_of_overflow;
+  int exponent = 0;
+  const Quad fraction = frexp(x, &exponent);
+  return rough_log2(static_cast<double>(fraction)) + exponent;
+}
+
+inline double rough_log2(const Multi& x) {
+  // MPFR's own range is so wide that a diverging run would crawl on instead of overflowing.
+  constexpr long largest_exponent = 1L << 20;
+  const mpfr_srcptr value = raw(x);
+  if (mpfr_zero_p(value) != 0) return log_of_zero;
+  if (mpfr_regular_p(value) == 0 || mpfr_get_exp(value) > largest_exponent) return log_of_overflow;
+  const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(value));
+  const mp_limb_t top = limbs[(mpfr_get_prec(value) - 1) / GMP_NUMB_BITS];
+  return rough_log2(mpfr_get_exp(value) - 1,
+                    static_cast<double>(top >> (GMP_NUMB_BITS - 21)) * 0x1p-20 - 1);
+}
+
+template <Real T>
+bool is_finite(const T& x) {
+  if constexpr (std::same_as<T, double>) return std::isfinite(x);
+  return rough_log2(x) < log_of_overflow;
+}
+
+}  // namespace sio::detail::kernel

@@ -1,0 +1,117 @@
+// What the studies know about a method: how to run it, and what theory says of it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "sio/core/method/system.hpp"
+
+namespace sio::detail {
+
+/// Any stepper, with its type erased.
+template <Real T>
+using Step = std::function<void(const T& t, const T& h, Vector<T>& y)>;
+
+template <Real T, Stepper<T> S>
+Step<T> erase_stepper(std::shared_ptr<S> stepper) {
+  return [stepper](const T& t, const T& h, Vector<T>& y) { stepper->step(t, h, y); };
+}
+
+/// Makes a method's stepper in any number type, from a generic lambda System<T>& -> Step<T>.
+class StepperFactory {
+ public:
+  template <std::invocable<System<double>&> Make>
+  explicit StepperFactory(const Make& make) : makers_(make, make, make) {}
+
+  template <Real T>
+  Step<T> operator()(System<T>& system) const {
+    return std::get<Maker<T>>(makers_)(system);
+  }
+
+ private:
+  template <Real T>
+  using Maker = std::function<Step<T>(System<T>&)>;
+
+  std::tuple<Maker<double>, Maker<Quad>, Maker<Multi>> makers_;
+};
+
+/// For steppers that are built as S<T>(system, settings).
+template <template <class> class S, std::copy_constructible Settings>
+StepperFactory steppers_of(const Settings& settings) {
+  return StepperFactory([settings]<Real T>(System<T>& system) {
+    return erase_stepper<T>(std::make_shared<S<T>>(system, settings));
+  });
+}
+
+/// Coefficients, from the constant term up.
+using Polynomial = std::vector<Multi>;
+
+/// One step on y' = lambda y multiplies y by numerator(z) / denominator(z), with z = lambda h.
+struct StabilityFunction {
+  Polynomial numerator;
+  Polynomial denominator;
+};
+
+/// The signed local error is coefficient * h^(order + 1) + ...
+struct LeadingTerm {
+  State coefficient;
+  std::string formula;  ///< of the whole term, with braces around indices and exponents
+};
+
+/// A known reason for a method to fall short of its nominal order.
+struct Shortfall {
+  std::string cause;
+  std::optional<int> local_order;  ///< the most that it leaves, if theory says
+};
+
+class MethodDefinition {
+ public:
+  explicit MethodDefinition(StepperFactory steppers) : steppers_(std::move(steppers)) {}
+  virtual ~MethodDefinition() = default;
+
+  [[nodiscard]] virtual std::string name() const = 0;
+
+  /// The nominal global order, whatever the options.
+  [[nodiscard]] virtual int order() const = 0;
+
+  /// The options that differ from their defaults, in words.
+  [[nodiscard]] virtual std::string options() const { return {}; }
+
+  /// Everything that determines the method's results.
+  [[nodiscard]] virtual std::string fingerprint() const { return label(); }
+
+  template <Real T>
+  [[nodiscard]] Step<T> stepper(System<T>& system) const {
+    return steppers_(system);
+  }
+
+  // The rest is optional, and computed at the digits in force.
+
+  [[nodiscard]] virtual std::optional<StabilityFunction> stability_function() const { return {}; }
+
+  /// Fixed-point iteration on y' = lambda y converges for |z| below this.
+  [[nodiscard]] virtual std::optional<Multi> iteration_radius() const { return {}; }
+
+  [[nodiscard]] virtual std::optional<LeadingTerm> leading_term(System<Multi>& /*system*/,
+                                                                const Multi& /*t*/,
+                                                                const Vector<Multi>& /*y*/) const {
+    return {};
+  }
+
+  [[nodiscard]] virtual std::optional<Shortfall> shortfall() const { return {}; }
+
+  [[nodiscard]] std::string label() const {
+    return options().empty() ? name() : name() + " (" + options() + ")";
+  }
+
+ private:
+  StepperFactory steppers_;
+};
+
+using MethodPtr = std::shared_ptr<const MethodDefinition>;
+
+}  // namespace sio::detail

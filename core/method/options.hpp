@@ -1,0 +1,25 @@
+// The choices that an implicit step leaves open. Methods ignore those that do not apply to them.
+#pragma once
+
+#include <optional>
+
+#include "sio/core/implicit/solver_kind.hpp"
+#include "sio/core/quadrature/quadrature.hpp"
+
+namespace sio::detail {
+
+/// Where the paper's iteration starts: at w = y, or at w = P(1).
+enum class Start { previous, taylor };
+
+constexpr auto names_of(Start /*tag*/) {
+  return std::to_array<std::string_view>({"previous", "taylor"});
+}
+
+struct MethodOptions {
+  std::optional<Quadrature> quadrature{};
+  SolverKind solver = SolverKind::automatic;
+  std::optional<int> iterations{};  ///< exactly this many, instead of solving the step
+  Start start = Start::previous;
+};
+
+}  // namespace sio::detail

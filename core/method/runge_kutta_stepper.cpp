@@ -1,0 +1,235 @@
+#include "sio/core/method/runge_kutta_stepper.hpp"
+
+#include "sio/core/implicit/solver.hpp"
+#include "sio/core/number/convert.hpp"
+#include "sio/core/support/error.hpp"
+#include "sio/core/tape/evaluator.hpp"
+
+namespace sio::detail {
+namespace {
+
+/// A tableau rounded to T.
+template <Real T>
+struct Weights {
+  int stages;
+  Matrix<T> a_rows;  ///< row i of a is column i here, so that it lies together in memory
+  Vector<T> b;
+  Vector<T> c;
+
+  explicit Weights(const Coefficients& exact)
+      : stages(static_cast<int>(exact.b.size())), a_rows(stages, stages), b(stages), c(stages) {
+    for (int i = 0; i < stages; ++i) {
+      for (int j = 0; j < stages; ++j) a_rows(j, i) = narrow<T>(exact.a(i, j));
+      b[i] = narrow<T>(exact.b[i]);
+      c[i] = narrow<T>(exact.c[i]);
+    }
+  }
+};
+
+/// out = y + h * (the sum of products).
+template <Real T>
+void advance_by(T& out, const T& y, const T& h, const kernel::Products<T>& products) {
+  kernel::dot(out, products);
+  kernel::multiply(out, out, h);
+  kernel::add(out, out, y);
+}
+
+template <Real T>
+class ExplicitStages {
+ public:
+  ExplicitStages(System<T>& system, const Coefficients& coefficients)
+      : rk_(coefficients),
+        work_(system.work()),
+        f_(system.model(), system.model().programs->values(), 1, work_),
+        slopes_(rk_.stages, system.size()),
+        next_(system.size()) {
+    const auto nonzero =
+        (coefficients.a.array() != 0).count() + (coefficients.b.array() != 0).count();
+    combination_cost_ = (2 * nonzero + rk_.stages) * system.size();
+  }
+
+  void step(const T& t, const T& h, Vector<T>& y) {
+    for (int stage = 0; stage < rk_.stages; ++stage) {
+      for (int i = 0; i < y.size(); ++i) {
+        advance_by(*f_.input(i), y[i], h, {&rk_.a_rows(0, stage), &slopes_(0, i), stage});
+      }
+      kernel::multiply(*f_.times(), h, rk_.c[stage]);
+      kernel::add(*f_.times(), *f_.times(), t);
+      f_.times_changed();
+      f_.evaluate();
+      for (int i = 0; i < y.size(); ++i) {
+        if (!kernel::is_finite(*f_.output(i))) {
+          throw ComputationError(f_.fault().value_or("a stage overflows"));
+        }
+        kernel::assign(slopes_(stage, i), *f_.output(i));
+      }
+    }
+    for (int i = 0; i < y.size(); ++i) {
+      advance_by(next_[i], y[i], h, {rk_.b.data(), &slopes_(0, i), rk_.stages});
+    }
+    y.swap(next_);
+    work_.operations += combination_cost_;
+  }
+
+ private:
+  Weights<T> rk_;
+  Work& work_;
+  Evaluator<T> f_;
+  Matrix<T> slopes_;
+  Vector<T> next_;
+  std::int64_t combination_cost_ = 0;
+};
+
+/// The unknowns are all the stage values: component i of stage s is number i * stages + s.
+template <Real T>
+class ImplicitStages final : private ImplicitEquation<T> {
+ public:
+  ImplicitStages(System<T>& system, const Coefficients& coefficients, SolverKind kind)
+      : model_(system.model()),
+        work_(system.work()),
+        rk_(coefficients),
+        kind_(kind),
+        size_(system.size()),
+        unknowns_(size_ * rk_.stages),
+        ends_on_last_stage_(rk_.a_rows.col(rk_.stages - 1) == rk_.b),
+        start_(unknowns_),
+        stages_(unknowns_),
+        image_(unknowns_),
+        f_(model_, model_.programs->values(), rk_.stages, work_),
+        apply_cost_(std::int64_t{2} * unknowns_ * (rk_.stages + 1)),
+        solver_(*this, unknowns_,
+                apply_cost_ + rk_.stages * model_.programs->values().operations(0), work_) {
+    if (unknowns_ <= few_unknowns) jacobian();
+  }
+
+  void step(const T& t, const T& h, Vector<T>& y) {
+    kernel::assign(t_, t);
+    kernel::assign(full_h_, h);
+    shorten(1);
+    for (int k = 0; k < unknowns_; ++k) {
+      kernel::assign(start_[k], y[k / rk_.stages]);
+      kernel::assign(stages_[k], start_[k]);
+    }
+    solver_.begin_step(start_);
+    switch (kind_) {
+      case SolverKind::automatic: solver_.automatic(stages_, predict()); break;
+      case SolverKind::fixed_point: solver_.fixed_point(stages_); break;
+      case SolverKind::newton: solver_.newton(stages_); break;
+    }
+
+    // Going through f again would magnify round-off by the stiffness, so avoid it where possible.
+    if (!ends_on_last_stage_) apply(stages_, image_);
+    for (int i = 0; i < size_; ++i) {
+      const int last = (i + 1) * rk_.stages - 1;
+      if (ends_on_last_stage_) {
+        kernel::assign(y[i], stages_[last]);
+      } else {
+        advance_by(y[i], start_[last], h, {rk_.b.data(), f_.output(i), rk_.stages});
+      }
+    }
+  }
+
+ private:
+  // One iteration from y, trusted if the next moves the stages less than a quarter as far.
+  double predict() {
+    apply(start_, stages_);
+    double increment = kernel::log_of_zero;
+    for (int k = 0; k < unknowns_; ++k) {
+      kernel::subtract(image_[k], stages_[k], start_[k]);
+      increment = std::max(increment, kernel::rough_log2(image_[k]));
+    }
+    return increment - 2;
+  }
+
+  void shorten(double fraction) override {
+    kernel::set(h_, fraction);
+    kernel::multiply(h_, h_, full_h_);
+    for (int s = 0; s < rk_.stages; ++s) {
+      kernel::multiply(f_.times()[s], h_, rk_.c[s]);
+      kernel::add(f_.times()[s], f_.times()[s], t_);
+    }
+    f_.times_changed();
+  }
+
+  void apply(const Vector<T>& w, Vector<T>& g) override {
+    const int stages = rk_.stages;
+    for (int k = 0; k < unknowns_; ++k) kernel::assign(f_.input(k / stages)[k % stages], w[k]);
+    f_.evaluate();
+    for (int k = 0; k < unknowns_; ++k) {
+      advance_by(g[k], start_[k], h_, {&rk_.a_rows(0, k % stages), f_.output(k / stages), stages});
+    }
+    work_.operations += apply_cost_;
+  }
+
+  void linearize(Matrix<T>& derivative) override {
+    const int stages = rk_.stages;
+    jacobian().evaluate_like(f_);
+    for (T& entry : derivative.reshaped()) kernel::set(entry, 0);
+    int index = 0;
+    for (const auto& [row, column] : model_.programs->jacobian().entries) {
+      const T* partial = jacobian_->output(index++);
+      for (int s = 0; s < stages; ++s) {
+        for (int r = 0; r < stages; ++r) {
+          T& entry = derivative(row * stages + s, column * stages + r);
+          kernel::multiply(entry, rk_.a_rows(r, s), partial[r]);
+          kernel::multiply(entry, entry, h_);
+        }
+      }
+    }
+    work_.operations += std::int64_t{2} * stages * stages * index;
+  }
+
+  void round_off(std::span<double> bound) override {
+    const std::vector<double>& in_f = f_.round_off();
+    for (int k = 0; k < unknowns_; ++k) bound[k] = in_f[k / rk_.stages] + kernel::rough_log2(h_);
+  }
+
+  [[nodiscard]] std::optional<std::string> fault() const override { return f_.fault(); }
+  [[nodiscard]] bool is_affine() const override { return model_.programs->jacobian().is_affine; }
+
+  Evaluator<T>& jacobian() {
+    if (!jacobian_)
+      jacobian_.emplace(model_, model_.programs->jacobian().program, rk_.stages, work_);
+    return *jacobian_;
+  }
+
+  const Model& model_;
+  Work& work_;
+  Weights<T> rk_;
+  SolverKind kind_;
+  int size_;
+  int unknowns_;
+  bool ends_on_last_stage_;
+  T t_ = 0;
+  T full_h_ = 0;
+  T h_ = 0;
+  Vector<T> start_;
+  Vector<T> stages_;
+  Vector<T> image_;
+  Evaluator<T> f_;
+  std::optional<Evaluator<T>> jacobian_;
+  std::int64_t apply_cost_;
+  ImplicitSolver<T> solver_;
+};
+
+}  // namespace
+
+bool is_explicit(const Coefficients& coefficients) {
+  const Matrix<Multi>& a = coefficients.a;
+  for (Eigen::Index i = 0; i < a.rows(); ++i) {
+    for (Eigen::Index j = i; j < a.cols(); ++j) {
+      if (a(i, j) != 0) return false;
+    }
+  }
+  return true;
+}
+
+StepperFactory runge_kutta_steppers(const Tableau& tableau, SolverKind solver) {
+  return StepperFactory([tableau, solver]<Real T>(System<T>& system) {
+    const Coefficients rk = with_guard_digits<T>(tableau.coefficients);
+    if (is_explicit(rk)) return erase_stepper<T>(std::make_shared<ExplicitStages<T>>(system, rk));
+    return erase_stepper<T>(std::make_shared<ImplicitStages<T>>(system, rk, solver));
+  });
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,15 @@
+// One step of a Runge-Kutta method:
+//
+//   Y_i = y + h * sum of a_ij f(t + c_j h, Y_j),    y_new = y + h * sum of b_j f(t + c_j h, Y_j)
+#pragma once
+
+#include "sio/core/method/tableau.hpp"
+
+namespace sio::detail {
+
+/// Whether each stage needs only the ones before it.
+bool is_explicit(const Coefficients& coefficients);
+
+StepperFactory runge_kutta_steppers(const Tableau& tableau, SolverKind solver);
+
+}  // namespace sio::detail

@@ -1,0 +1,46 @@
+#include "sio/core/number/precision.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/core/number/real.hpp"
+#include "sio/core/support/error.hpp"
+#include "sio/core/support/limits.hpp"
+#include "sio/core/support/text.hpp"
+
+namespace sio {
+
+Precision::Precision(std::string_view name) {
+  constexpr int fewest_digits = 5;
+  const std::string word = detail::lowercase(detail::trim(name));
+  if (const auto digits = detail::parse_count(word); digits && *digits >= fewest_digits) {
+    detail::limits::digits.check(static_cast<double>(*digits));
+    *this = decimal(static_cast<int>(*digits));
+  } else if (word == "quad") {
+    *this = quad();
+  } else if (word != "double") {
+    throw InputError(
+        fmt::format("a precision is double, quad or a number of digits from {}, not {}",
+                    fewest_digits, detail::quote(name)));
+  }
+}
+
+int Precision::bits() const {
+  switch (kind_) {
+    case Kind::binary64: return detail::working_bits<double>();
+    case Kind::binary128: return detail::working_bits<detail::Quad>();
+    case Kind::multi: break;
+  }
+  const detail::DigitsScope scope(digits_);
+  return detail::working_bits<detail::Multi>();
+}
+
+std::string Precision::name() const {
+  switch (kind_) {
+    case Kind::binary64: return "double";
+    case Kind::binary128: return "quad";
+    case Kind::multi: break;
+  }
+  return std::to_string(digits_);
+}
+
+}  // namespace sio

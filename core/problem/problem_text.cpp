@@ -1,0 +1,226 @@
+#include "sio/core/problem/problem_text.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "sio/core/expression/derivative.hpp"
+#include "sio/core/expression/evaluate.hpp"
+#include "sio/core/expression/node.hpp"
+#include "sio/core/expression/parser.hpp"
+#include "sio/core/problem/statement.hpp"
+#include "sio/core/support/error.hpp"
+#include "sio/core/support/limits.hpp"
+
+namespace sio::detail {
+namespace {
+
+class ModelBuilder {
+ public:
+  explicit ModelBuilder(const ProblemSource& source)
+      : source_(source), equations_(parse_statements(source.ode)) {}
+
+  ModelPtr build() {
+    if (equations_.empty())
+      throw InputError("the problem has no equation; give --ode \"y' = ...\"");
+    model_.name = source_.name;
+    choose_independent_variable();
+    declare_states();
+    declare_parameters();
+    for (const Statement& definition : parse_statements(source_.define)) {
+      declare(definition, value_of(definition));
+    }
+    read_equations();
+    read_interval_and_initial_values();
+    read_exact_solution();
+    return finish(std::move(model_));
+  }
+
+ private:
+  [[nodiscard]] Expr value_of(const Statement& statement) const {
+    return parse_expression(statement.source, with_primes(statement.value, model_.independent),
+                            model_.scope);
+  }
+
+  void declare(const Statement& statement, const Expr& value) {
+    if (statement.name.empty() || statement.order > 0) statement.fail("expected NAME = VALUE");
+    if (!model_.scope.declare(statement.name, value)) {
+      statement.fail(quote(statement.name) + " is already defined");
+    }
+  }
+
+  void choose_independent_variable() {
+    std::optional<std::string> chosen;
+    for (const Statement& equation : equations_) {
+      if (equation.order == 0) {
+        equation.fail("an equation starts with a derivative, as in y' = ... or dy/dt = ...");
+      }
+      std::string name = equation.independent;
+      if (!equation.argument.empty()) {
+        if (equation.argument.size() != 2 || equation.argument.front().kind != TokenKind::name) {
+          equation.fail("expected the independent variable in the brackets, as in y'(t)");
+        }
+        name = equation.argument.front().text;
+      }
+      if (name.empty()) continue;
+      if (chosen && lookup_key(*chosen) != lookup_key(name)) {
+        equation.fail(fmt::format("this equation is in {}, but an earlier one is in {}",
+                                  quote(name), quote(*chosen)));
+      }
+      chosen = name;
+    }
+    model_.independent = chosen.value_or("t");
+    model_.scope.declare(model_.independent, time_variable(model_.independent));
+  }
+
+  void declare_states() {
+    for (const Statement& equation : equations_) {
+      for (int order = 0; order < equation.order; ++order) {
+        const std::string name = equation.name + std::string(order, '\'');
+        const int index = static_cast<int>(model_.variables.size());
+        limits::equations.check(index + 1, equation.source.place);
+        states_.push_back(state_variable(index, name));
+        if (!model_.scope.declare(name, states_.back())) {
+          equation.fail(quote(name) + (name == model_.independent ? " is the independent variable"
+                                                                  : " already has an equation"));
+        }
+        model_.variables.push_back(name);
+      }
+    }
+  }
+
+  void declare_parameters() {
+    for (const Statement& parameter : parse_statements(source_.param)) {
+      const Expr value = value_of(parameter);
+      require_constant(parameter.source, value);
+      declare(parameter, value);
+    }
+  }
+
+  void read_equations() {
+    for (const Statement& equation : equations_) {
+      for (int order = 1; order < equation.order; ++order) {
+        model_.rhs.push_back(states_[model_.rhs.size() + 1]);
+      }
+      model_.rhs.push_back(value_of(equation));
+    }
+  }
+
+  /// The state that a statement assigns to. With one unknown, the name may be left out.
+  [[nodiscard]] int state_of(const Statement& statement) const {
+    if (statement.name.empty()) {
+      if (equations_.size() > 1) statement.fail("say which variable this is for: NAME = VALUE");
+      return 0;
+    }
+    const auto found = model_.scope.find(statement.target());
+    if (!found || (*found)->kind != Kind::state) {
+      statement.fail(unknown_name("variable", statement.target(), model_.variables));
+    }
+    return (*found)->index;
+  }
+
+  void assign_once(std::map<int, Expr>& values, const Statement& statement, const Expr& value) {
+    const int state = state_of(statement);
+    if (!values.emplace(state, value).second) {
+      statement.fail(quote(model_.variables[state]) + " is given twice");
+    }
+  }
+
+  void read_interval_and_initial_values() {
+    std::optional<Expr> from;
+    if (source_.from) from = parse_constant(*source_.from, model_.scope);
+    std::map<int, Expr> values;
+    for (const Statement& statement : parse_statements(source_.init)) {
+      const Expr value = value_of(statement);
+      require_constant(statement.source, value);
+      assign_once(values, statement, value);
+      if (statement.argument.empty()) continue;
+      const Expr time = parse_expression(statement.source, statement.argument, model_.scope);
+      require_constant(statement.source, time);
+      if (from && compare_constants(*from, time) != 0) {
+        statement.fail(fmt::format("this value is at {} = {}, but the problem starts at {}",
+                                   model_.independent, to_text(time), to_text(*from)));
+      }
+      from = time;
+    }
+    for (int i = 0; i < model_.size(); ++i) {
+      if (!values.contains(i)) {
+        source_.ode.front().fail(fmt::format("{0} has no initial value; add one, as in \"{0} = 1\"",
+                                             model_.variables[i]));
+      }
+      model_.initial.push_back(values[i]);
+    }
+    model_.from = from.value_or(Expr());
+    if (source_.to) model_.to = parse_constant(*source_.to, model_.scope);
+  }
+
+  void read_exact_solution() {
+    std::map<int, Expr> values;
+    for (const Statement& statement : parse_statements(source_.exact)) {
+      const Expr value = value_of(statement);
+      if (value->uses_state) {
+        statement.fail("an exact solution may depend only on " + model_.independent);
+      }
+      assign_once(values, statement, value);
+    }
+    if (values.empty()) return;
+    for (int i = 0; i < model_.size(); ++i) {
+      if (values.contains(i)) {
+        model_.exact.push_back(values[i]);
+      } else if (model_.variables[i].ends_with('\'')) {
+        model_.exact.push_back(time_derivative(model_.exact.back()));
+      } else {
+        source_.exact.front().fail(fmt::format(
+            "the exact solution lacks {}; give every variable or none", model_.variables[i]));
+      }
+    }
+  }
+
+  const ProblemSource& source_;
+  std::vector<Statement> equations_;
+  std::vector<Expr> states_;
+  Model model_;
+};
+
+/// One source per statement.
+std::vector<Source> separate_statements(const std::vector<Source>& sources) {
+  std::vector<Source> separate;
+  for (const Source& source : sources) {
+    for (const std::string& part : split(source.text, ';')) {
+      if (!trim(part).empty()) separate.push_back({std::string(trim(part)), source.place});
+    }
+  }
+  return separate;
+}
+
+}  // namespace
+
+ModelPtr build_model(const ProblemSource& source) { return ModelBuilder(source).build(); }
+
+std::vector<std::string> statement_names(const std::vector<Source>& sources) {
+  std::vector<std::string> names;
+  for (const Statement& statement : parse_statements(sources)) {
+    names.push_back(lookup_key(statement.target()));
+  }
+  return names;
+}
+
+std::vector<Source> override_statements(const std::vector<Source>& base,
+                                        const std::vector<Source>& changes) {
+  if (changes.empty()) return base;
+  std::vector<Source> result = separate_statements(base);
+  for (const Source& change : separate_statements(changes)) {
+    const std::vector<std::string> name = statement_names({change});
+    const auto same = std::ranges::find_if(
+        result, [&](const Source& old) { return statement_names({old}) == name; });
+    if (same == result.end()) {
+      result.push_back(change);
+    } else {
+      *same = change;
+    }
+  }
+  return result;
+}
+
+}  // namespace sio::detail

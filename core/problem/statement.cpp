@@ -1,0 +1,130 @@
+#include "sio/core/problem/statement.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <span>
+
+#include "sio/core/support/limits.hpp"
+#include "sio/core/support/text.hpp"
+
+namespace sio::detail {
+namespace {
+
+struct Leibniz {
+  std::string name;
+  int order = 1;
+  std::string independent;
+  std::size_t length = 0;  ///< in tokens
+};
+
+/// Reads dy/dt, d^2y/dt^2 (also with superscripts) or d2y/dt2 at the start of `tokens`.
+std::optional<Leibniz> match_leibniz(std::span<const Token> tokens) {
+  std::size_t at = 0;
+  const auto take = [&](TokenKind kind) -> const std::string* {
+    return at < tokens.size() && tokens[at].kind == kind ? &tokens[at++].text : nullptr;
+  };
+  const auto take_exponent = [&]() -> std::string {
+    const std::string* digits =
+        take(take(TokenKind::caret) != nullptr ? TokenKind::number : TokenKind::superscript);
+    return digits != nullptr ? *digits : "";
+  };
+
+  const std::string* top = take(TokenKind::name);
+  if (top == nullptr || !top->starts_with('d')) return std::nullopt;
+  Leibniz result{.name = top->substr(1), .independent = {}};
+  std::string order;
+  if (result.name.empty()) {
+    order = take_exponent();
+    if (const std::string* name = take(TokenKind::name)) result.name = *name;
+  } else if (is_digit(result.name.front())) {
+    order = result.name.substr(0, 1);
+    result.name.erase(0, 1);
+  }
+  const std::string* bottom = take(TokenKind::slash) != nullptr ? take(TokenKind::name) : nullptr;
+  if (result.name.empty() || bottom == nullptr || !bottom->starts_with('d')) return std::nullopt;
+  result.independent = bottom->substr(1);
+  if (!order.empty()) {
+    if (result.independent.ends_with(order)) {
+      result.independent.resize(result.independent.size() - order.size());
+    } else if (take_exponent() != order) {
+      return std::nullopt;
+    }
+    const auto count = parse_count(order);
+    if (!count || *count < 1 || *count > limits::order.most) return std::nullopt;
+    result.order = static_cast<int>(*count);
+  }
+  if (result.independent.empty()) return std::nullopt;
+  result.length = at;
+  return result;
+}
+
+/// `left` ends with the equals sign.
+void read_left_side(std::span<const Token> left, Statement& statement) {
+  std::size_t at = 1;
+  if (const auto leibniz = match_leibniz(left)) {
+    statement.name = leibniz->name;
+    statement.order = leibniz->order;
+    statement.independent = leibniz->independent;
+    at = leibniz->length;
+  } else if (left.front().kind == TokenKind::name) {
+    statement.name = left.front().text;
+  } else {
+    statement.fail("the left side must be one name, such as y' or dy/dt, with nothing before it");
+  }
+  for (; statement.name.ends_with('\''); ++statement.order) statement.name.pop_back();
+  limits::order.check(statement.order, statement.source.place);
+
+  const std::span<const Token> rest = left.subspan(at, left.size() - 1 - at);
+  if (rest.empty()) return;
+  if (rest.front().kind != TokenKind::open || rest.back().kind != TokenKind::close) {
+    statement.source.fail_at(rest.front().offset,
+                             "expected '=' here; move everything else to the right side");
+  }
+  statement.argument.assign(rest.begin() + 1, rest.end());
+}
+
+Statement read_statement(const Source& source, std::span<const Token> tokens) {
+  Statement statement;
+  statement.source = source;
+  statement.offset = tokens.front().offset;
+  auto value = std::ranges::find(tokens, TokenKind::equals, &Token::kind);
+  if (value == tokens.end()) {
+    value = tokens.begin();
+  } else {
+    read_left_side({tokens.begin(), ++value}, statement);
+  }
+  statement.value.assign(value, tokens.end());
+  return statement;
+}
+
+}  // namespace
+
+std::vector<Statement> parse_statements(const std::vector<Source>& sources) {
+  std::vector<Statement> statements;
+  for (const Source& source : sources) {
+    const std::vector<Token> tokens = tokenize(source);
+    if (tokens.size() == 1) source.fail("this is empty");
+    auto start = tokens.begin();
+    for (auto token = start; token != tokens.end(); ++token) {
+      if (token->kind != TokenKind::semicolon && token->kind != TokenKind::end) continue;
+      if (token != start) statements.push_back(read_statement(source, {start, token + 1}));
+      limits::equations.check(static_cast<double>(statements.size()), source.place);
+      start = token + 1;
+    }
+  }
+  return statements;
+}
+
+std::vector<Token> with_primes(const std::vector<Token>& tokens, std::string_view independent) {
+  std::vector<Token> result;
+  for (std::size_t at = 0; at < tokens.size(); ++at) {
+    result.push_back(tokens[at]);
+    const auto leibniz = match_leibniz(std::span(tokens).subspan(at));
+    if (!leibniz || lookup_key(leibniz->independent) != lookup_key(independent)) continue;
+    result.back().text = leibniz->name + std::string(leibniz->order, '\'');
+    at += leibniz->length - 1;
+  }
+  return result;
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,111 @@
+#include "sio/core/tape/evaluator.hpp"
+
+namespace sio::detail {
+
+using kernel::rough_log2;
+
+template <Real T>
+Evaluator<T>::Evaluator(const Model& model, const Program& program, int points, Work& work)
+    : model_(model),
+      points_(points),
+      work_(work),
+      operations_(program.operations(0) * points),
+      tape_(program, points),
+      slot_round_off_(program.slots()),
+      output_round_off_(program.outputs.size()) {}
+
+template <Real T>
+void Evaluator<T>::run(std::span<const Operation<T>> operations) {
+  for (const Operation<T>& op : operations) {
+    for (int point = 0; point < points_; ++point) compute_value(op, point);
+  }
+}
+
+template <Real T>
+void Evaluator<T>::times_changed() {
+  run(tape_.operations().first(tape_.program().time_only));
+}
+
+template <Real T>
+void Evaluator<T>::evaluate() {
+  run(tape_.operations().subspan(tape_.program().time_only));
+  work_.evaluations += points_;
+  work_.operations += operations_;
+}
+
+template <Real T>
+void Evaluator<T>::evaluate_like(Evaluator& other) {
+  for (Slot slot = 0; slot <= tape_.program().time(); ++slot) {
+    for (int point = 0; point < points_; ++point) {
+      kernel::assign(tape_.row(slot)[point], other.tape_.row(slot)[point]);
+    }
+  }
+  times_changed();
+  evaluate();
+}
+
+// log2 |F'(a)|, by a difference: only its rough size matters.
+template <Real T>
+double Evaluator<T>::log_sensitivity(const Operation<T>& op, int point) {
+  constexpr int nudge = -12;
+  const T& a = op.a[point];
+  if (a == 0) return 0;
+  kernel::set(nudged_, 1 - std::ldexp(1.0, nudge));
+  kernel::multiply(nudged_, nudged_, a);
+  if (op.op == Op::power) {
+    kernel::power(nudged_, nudged_, *op.constant);
+  } else {
+    kernel::elementary(op.function, nudged_, nudged_);
+  }
+  kernel::subtract(nudged_, nudged_, op.out[point]);
+  return kernel::is_finite(nudged_) ? rough_log2(nudged_) - rough_log2(a) - nudge : 0;
+}
+
+// Running error analysis: each result carries its own rounding and that of its operands.
+template <Real T>
+const std::vector<double>& Evaluator<T>::round_off() {
+  const Program& program = tape_.program();
+  std::vector<double>& error = slot_round_off_;
+  std::ranges::fill(output_round_off_, kernel::log_of_zero);
+  for (int point = 0; point < points_; ++point) {
+    const auto size = [&](Slot slot) { return rough_log2(tape_.row(slot)[point]); };
+    for (Slot slot = 0; slot <= program.time(); ++slot) error[slot] = size(slot);
+    for (std::size_t i = 0; i < program.instructions.size(); ++i) {
+      const Instruction& in = program.instructions[i];
+      const Operation<T>& op = tape_.operations()[i];
+      double inherited = kernel::log_of_zero;
+      if (in.op == Op::linear) {
+        for (std::size_t j = 0; j < in.terms.size(); ++j) {
+          inherited =
+              std::max(inherited, rough_log2(op.terms[j].coefficient) + error[in.terms[j].slot]);
+        }
+        if (op.scale != nullptr) inherited += rough_log2(*op.scale);
+      } else if (in.op == Op::product || in.op == Op::square) {
+        inherited = std::max(error[in.a] + size(in.b), error[in.b] + size(in.a));
+      } else if (in.op == Op::quotient) {
+        inherited = std::max(error[in.a], error[in.b] + size(in.out)) - size(in.b);
+      } else {
+        inherited = error[in.a] + log_sensitivity(op, point);
+      }
+      error[in.out] = std::max(inherited, size(in.out));
+    }
+    for (std::size_t i = 0; i < program.outputs.size(); ++i) {
+      output_round_off_[i] = std::max(output_round_off_[i], error[program.outputs[i]]);
+    }
+  }
+  return output_round_off_;
+}
+
+template <Real T>
+std::optional<std::string> Evaluator<T>::fault() const {
+  for (int point = 0; point < points_; ++point) {
+    if (const auto fault = tape_.first_fault(point)) {
+      return tape_.describe_fault(*fault, point, model_.independent);
+    }
+  }
+  return std::nullopt;
+}
+
+SIO_INSTANTIATE(Evaluator);
+
+}  // namespace sio::detail

@@ -1,0 +1,51 @@
+// The values of a program at several points in one pass: the nodes of a quadrature rule, or the
+// stages of a Runge-Kutta method.
+#pragma once
+
+#include "sio/core/problem/model.hpp"
+#include "sio/core/tape/tape.hpp"
+
+namespace sio::detail {
+
+template <Real T>
+class Evaluator {
+ public:
+  /// `model`, `program` and `work` must outlive the evaluator.
+  Evaluator(const Model& model, const Program& program, int points, Work& work);
+
+  // Each of these rows has one entry for every point.
+  [[nodiscard]] T* times() { return tape_.row(tape_.program().time()); }
+  [[nodiscard]] T* input(int state) { return tape_.row(state); }
+  [[nodiscard]] const T* output(int index) const {
+    return tape_.row(tape_.program().outputs[index]);
+  }
+
+  /// Computes what depends on the times alone. Call it after they change.
+  void times_changed();
+  void evaluate();
+
+  /// Takes the times and inputs of `other`, and evaluates there.
+  void evaluate_like(Evaluator& other);
+
+  /// For each output, log2 of the round-off in the last evaluation, in units of epsilon.
+  /// It exceeds the size of the output where terms cancel.
+  const std::vector<double>& round_off();
+
+  /// Why the last evaluation has an output that is not finite, if it has.
+  [[nodiscard]] std::optional<std::string> fault() const;
+
+ private:
+  void run(std::span<const Operation<T>> operations);
+  double log_sensitivity(const Operation<T>& op, int point);
+
+  const Model& model_;
+  int points_;
+  Work& work_;
+  std::int64_t operations_;
+  Tape<T> tape_;
+  std::vector<double> slot_round_off_;
+  std::vector<double> output_round_off_;
+  T nudged_ = 0;
+};
+
+}  // namespace sio::detail

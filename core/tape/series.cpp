@@ -1,0 +1,103 @@
+#include "sio/core/tape/series.hpp"
+
+namespace sio::detail {
+
+template <Real T>
+Series<T>::Series(const Model& model, int order, Work& work)
+    : model_(model),
+      order_(order),
+      work_(work),
+      tape_(model.programs->series(), std::max(order, 1) + 1),
+      ones_(order + 1, T(1)),
+      step_over_(std::max(order, 1) + 1, T(0)) {
+  for (int k = 0; k <= order; ++k) {
+    integers_.emplace_back(k);
+    reciprocals_.push_back(T(1) / T(std::max(k, 1)));
+    if (k < order) operations_ += tape_.program().operations(k) + model.size();
+  }
+}
+
+// The recurrences follow from differentiating each defining relation; see Griewank and Walther,
+// Evaluating Derivatives, 2nd edition, chapter 13.
+template <Real T>
+inline void Series<T>::compute_coefficient(const Operation<T>& op, int k) {
+  T& out = op.out[k];
+  // The sum of a[j] b[k - j] for j = first..last.
+  const auto convolve = [k](T& result, const T* a, const T* b, int first, int last) {
+    kernel::dot(result, {a + first, b + (k - first), last - first + 1, -1});
+  };
+  // The same with a = b, for j = first..k - first: each product but the middle one comes twice.
+  const auto convolve_with_itself = [&](const T* a, int first) {
+    convolve(out, a, a, first, (k - 1) / 2);
+    kernel::add(out, out, out);
+    if (k % 2 != 0) return;
+    kernel::multiply(scratch_, a[k / 2], a[k / 2]);
+    kernel::add(out, out, scratch_);
+  };
+  switch (op.op) {
+    case Op::linear:
+      if (op.terms.empty()) return;
+      kernel::combine(out, op.terms, k);
+      if (op.scale != nullptr) kernel::multiply(out, out, *op.scale);
+      return;
+    case Op::product:
+      return convolve(out, op.a, op.b, std::max(0, k - op.degree_b), std::min(k, op.degree_a));
+    case Op::square: return convolve_with_itself(op.a, std::max(0, k - op.degree_a));
+    case Op::quotient:  // out * b = a
+      convolve(scratch_, op.b, op.out, 1, std::min(k, op.degree_b));
+      kernel::subtract(out, op.a[k], scratch_);
+      return kernel::divide(out, out, op.b[0]);
+    case Op::sqrt:  // out * out = a
+      convolve_with_itself(op.out, 1);
+      kernel::subtract(out, op.a[k], out);
+      kernel::add(scratch_, op.out[0], op.out[0]);
+      return kernel::divide(out, out, scratch_);
+    case Op::function:
+    case Op::power:  // out' = F'(a) a'
+      convolve(out, op.c, op.b, 1, std::min(k, op.degree_a));
+      return kernel::multiply(out, out, reciprocals_[k]);
+    case Op::rate: return kernel::multiply(out, op.a[k], integers_[k]);
+  }
+}
+
+template <Real T>
+void Series<T>::expand(const T& t, const Vector<T>& y, const T& h) {
+  const Program& program = tape_.program();
+  if (step_over_[1] != h) {
+    kernel::assign(step_over_[1], h);
+    for (int k = 2; k <= order_; ++k) kernel::divide(step_over_[k], h, integers_[k]);
+  }
+  kernel::assign(tape_.row(program.time())[0], t);
+  kernel::assign(tape_.row(program.time())[1], h);
+  for (int i = 0; i < program.states; ++i) kernel::assign(tape_.row(i)[0], y[i]);
+
+  for (int k = 0; k < order_; ++k) {
+    if (k == 0) {
+      for (const Operation<T>& op : tape_.operations()) compute_value(op, 0);
+    } else {
+      for (const Operation<T>& op : tape_.operations()) compute_coefficient(op, k);
+    }
+    for (int i = 0; i < program.states; ++i) {  // y' = f
+      kernel::multiply(tape_.row(i)[k + 1], tape_.row(program.outputs[i])[k], step_over_[k + 1]);
+    }
+  }
+  work_.evaluations += order_;
+  work_.operations += operations_;
+}
+
+template <Real T>
+std::string Series<T>::describe_fault() const {
+  if (const auto fault = tape_.first_fault(0)) {
+    return tape_.describe_fault(*fault, 0, model_.independent);
+  }
+  // sqrt alone among the functions has no auxiliary derivative to fail first.
+  for (std::size_t i = 0; i < tape_.operations().size(); ++i) {
+    const Operation<T>& op = tape_.operations()[i];
+    if (op.op == Op::sqrt && op.out[0] == 0) return tape_.describe_fault(i, 0, model_.independent);
+  }
+  return "the Taylor series overflows";
+}
+
+SIO_INSTANTIATE(Series);
+
+}  // namespace sio::detail
