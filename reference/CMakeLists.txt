@@ -1,0 +1,7 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+sio_add_layer(reference ${sources})
+target_link_libraries(sio_reference PUBLIC sio_core PRIVATE tomlplusplus::tomlplusplus)
+
+file(GLOB problems CONFIGURE_DEPENDS catalogue/problems/*.toml)
+sio_embed(sio_reference catalogue_files ${problems})
+sio_embed(sio_reference paper_files ${CMAKE_CURRENT_SOURCE_DIR}/paper/printed.toml)

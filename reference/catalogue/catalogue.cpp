@@ -1,0 +1,66 @@
+#include "sio/reference/catalogue/catalogue.hpp"
+
+#include <algorithm>
+
+namespace sio::detail {
+
+std::vector<std::string> catalogue_names() {
+  std::vector<std::string> names;
+  for (const EmbeddedFile& file : catalogue_files()) names.emplace_back(file.name);
+  std::ranges::sort(names);
+  std::ranges::stable_partition(
+      names, [](const std::string& name) { return name.starts_with("example"); });
+  return names;
+}
+
+EmbeddedFile catalogue_file(const Source& name) {
+  for (const EmbeddedFile& file : catalogue_files()) {
+    if (lowercase(file.name) == lowercase(trim(name.text))) return file;
+  }
+  name.fail(unknown_name("problem", name.text, catalogue_names()) + ", or a .toml file");
+}
+
+ProblemSource catalogue_source(const Source& name) {
+  const EmbeddedFile file = catalogue_file(name);
+  const std::string own_name(file.name);
+  return read_problem(parse_toml(file.text, own_name), own_name);
+}
+
+ModelPtr catalogue_model(const std::string& name) {
+  return build_model(catalogue_source({name, ""}));
+}
+
+ProblemSource read_problem(const Setting& table, const std::string& default_name) {
+  const Fields fields(
+      table, {"schema", "name", "title", "ode", "init", "from", "to", "param", "define", "exact"});
+  check_schema(fields);
+  if (fields.find("ode") == nullptr)
+    fields.fail("a problem needs its equations: ode = [\"y' = ...\"]");
+  return {.name = fields.text_or("name", default_name),
+          .title = fields.text_or("title", ""),
+          .ode = fields.texts("ode"),
+          .init = fields.texts("init"),
+          .param = fields.texts("param"),
+          .define = fields.texts("define"),
+          .exact = fields.texts("exact"),
+          .from = fields.text("from"),
+          .to = fields.text("to")};
+}
+
+Setting to_setting(const ProblemSource& problem) {
+  Setting table;
+  const auto add_list = [&](const std::string& key, const std::vector<Source>& sources) {
+    if (!sources.empty()) table.set(key, Setting::list(sources));
+  };
+  table.set("name", Setting::text({problem.name, ""}));
+  add_list("ode", problem.ode);
+  add_list("init", problem.init);
+  add_list("param", problem.param);
+  add_list("define", problem.define);
+  add_list("exact", problem.exact);
+  if (problem.from) table.set("from", Setting::text(*problem.from));
+  if (problem.to) table.set("to", Setting::text(*problem.to));
+  return table;
+}
+
+}  // namespace sio::detail

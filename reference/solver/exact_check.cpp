@@ -1,0 +1,152 @@
+#include "sio/reference/solver/exact_check.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/core/expression/derivative.hpp"
+#include "sio/core/expression/evaluate.hpp"
+#include "sio/core/expression/node.hpp"
+
+namespace sio::detail {
+namespace {
+
+constexpr int check_digits = 120;
+constexpr int agreeing_digits = 80;
+
+class ExactCheck {
+ public:
+  explicit ExactCheck(const Model& model)
+      : model_(model), span_(model.to ? *model.to - model.from : Expr(1)) {
+    for (const Expr& component : model.exact) slopes_.push_back(time_derivative(component));
+  }
+
+  std::optional<Singularity> run() {
+    check_initial_value();
+    const std::vector<Expr> times = sample_times();
+    check_equation(times.front());
+    // Integrating the formula's own derivative meets its poles and shows its jumps, with none of
+    // the stiffness or instability of the equation.
+    Trajectory integral(derivative_model(times.front()), 20, 0.3);
+    bool following = true;
+    for (const Expr& time : times) {
+      try {
+        if (following) check_continuity(integral.at(evaluate(time)), time);
+      } catch (const Singularity& singularity) {
+        return singularity;
+      } catch (const TooCostly&) {
+        following = false;
+      }
+      check_equation(time);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  // Crowded towards the start, where a transient would be, and clear of both ends and of round
+  // times.
+  [[nodiscard]] std::vector<Expr> sample_times() const {
+    std::vector<Expr> times;
+    for (int power = 10; power >= 2; --power)
+      times.push_back(model_.from + span_ * 0.973 / pow(Expr(10), power));
+    for (int i = 1; i <= 24; ++i) times.push_back(model_.from + span_ * (Expr(i) - 0.3819) / 24);
+    times.push_back(model_.from + span_ * 0.9999999999);
+    return times;
+  }
+
+  [[noreturn]] void fail(std::string_view what) const {
+    throw InputError(fmt::format("the exact solution{} {}",
+                                 model_.name.empty() ? "" : " of " + quote(model_.name), what));
+  }
+
+  [[nodiscard]] std::string at(const Multi& t) const {
+    return fmt::format("at {} = {}", model_.independent, to_short(t));
+  }
+
+  [[nodiscard]] Multi finite_value(const Expr& expr, const Multi& t) const {
+    Multi value = evaluate(expr, t);
+    if (!isfinite(value)) fail("is undefined " + at(t));
+    return value;
+  }
+
+  void check_initial_value() const {
+    const Multi t = [&] {
+      const DigitsScope finer(2 * check_digits);
+      return evaluate(model_.from);
+    }();
+    for (int i = 0; i < model_.size(); ++i) {
+      const Multi given = evaluate(model_.initial[i]);
+      const Multi found = finite_value(model_.exact[i], t);
+      if (log10_of(found - given) > std::max<double>(log10_of(given), -40) - agreeing_digits) {
+        fail(fmt::format(
+            "does not satisfy the initial value: {} it gives {} = {}, not {} (off by {})", at(t),
+            model_.variables[i], to_short(found), to_short(given), to_short(found - given, 2)));
+      }
+    }
+  }
+
+  void check_equation(const Expr& time) {
+    const Multi t = evaluate(time);
+    Work work;
+    Evaluator<Multi> f(model_, model_.programs->values(), 1, work);
+    *f.times() = t;
+    for (int i = 0; i < model_.size(); ++i) *f.input(i) = finite_value(model_.exact[i], t);
+    f.times_changed();
+    f.evaluate();
+    if (const auto fault = f.fault()) fail("does not satisfy the equation: " + *fault);
+    const std::vector<double>& round_off = f.round_off();
+    for (int i = 0; i < model_.size(); ++i) {
+      const Multi slope = finite_value(slopes_[i], t);
+      const Multi defect = slope - *f.output(i);
+      if (defect != 0 && log10_of(defect) > round_off[i] * std::log10(2.0) - agreeing_digits) {
+        fail(
+            fmt::format("does not satisfy the equation: {} it has {}' = {}, but the equation gives "
+                        "{} (off by {})",
+                        at(t), model_.variables[i], to_short(slope), to_short(*f.output(i)),
+                        to_short(defect, 2)));
+      }
+    }
+  }
+
+  [[nodiscard]] ModelPtr derivative_model(const Expr& start) const {
+    Model integral;
+    integral.independent = model_.independent;
+    integral.variables = model_.variables;
+    integral.rhs = slopes_;
+    integral.from = start;
+    integral.to = model_.from + span_;
+    for (const Expr& component : model_.exact) {
+      const Multi value = evaluate(component, evaluate(start));
+      integral.initial.push_back(value.sign() * literal(to_scientific(abs(value), 40)));
+    }
+    integral.programs = std::make_shared<const Programs>(integral.rhs);
+    return std::make_shared<const Model>(std::move(integral));
+  }
+
+  void check_continuity(const State& integral, const Expr& time) {
+    constexpr double noticeable = 1e-7;
+    const Multi t = evaluate(time);
+    for (const Multi& value : integral) largest_ = std::max(largest_, Multi(abs(value)));
+    for (int i = 0; i < model_.size(); ++i) {
+      const Multi jump = finite_value(model_.exact[i], t) - integral[i];
+      // Between samples the solution may have been far larger, and left its round-off behind.
+      if (abs(jump) > noticeable * (largest_ + 1)) {
+        fail(fmt::format("is not continuous: {} has jumped by {} {}", model_.variables[i],
+                         to_short(jump, 4), at(t)));
+      }
+    }
+  }
+
+  const Model& model_;
+  Expr span_;
+  std::vector<Expr> slopes_;
+  Multi largest_ = 0;
+};
+
+}  // namespace
+
+std::optional<Singularity> check_exact_solution(const Model& model) {
+  if (model.exact.empty()) return std::nullopt;
+  const DigitsScope scope(check_digits);
+  return ExactCheck(model).run();
+}
+
+}  // namespace sio::detail
