@@ -1,0 +1,35 @@
+# The library: what a C++ user links.
+file(GLOB sources CONFIGURE_DEPENDS sio.cpp order/*.cpp)
+sio_add_layer(studies ${sources})
+target_link_libraries(sio_studies PUBLIC sio_reference)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/sio.hpp ${PROJECT_BINARY_DIR}/include/studies/sio/sio.hpp SYMBOLIC)
+add_library(sio::sio ALIAS sio_studies)
+
+if(NOT SIO_BUILD_PROGRAM)
+  return()
+endif()
+
+# All of the program but its command line. The tests link it too.
+file(GLOB sources CONFIGURE_DEPENDS
+     analysis/*.cpp fit/*.cpp kinds/*.cpp paper/*.cpp report/*.cpp runner/*.cpp stability/*.cpp)
+add_library(sio_runner STATIC ${sources})
+target_link_libraries(sio_runner PUBLIC sio_studies nlohmann_json::nlohmann_json PRIVATE TBB::tbb OpenSSL::Crypto)
+sio_configure_target(sio_runner)
+
+set(build_info ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+string(STRIP "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} -std=gnu++20 -ffp-contract=off" flags)
+add_custom_target(sio_build_info BYPRODUCTS ${build_info} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${build_info} -DVERSION=${PROJECT_VERSION}
+          "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}" "-DFLAGS=${flags}"
+          "-DPLATFORM=${CMAKE_SYSTEM_NAME} ${CMAKE_SYSTEM_PROCESSOR}"
+          -P ${PROJECT_SOURCE_DIR}/cmake/WriteBuildInfo.cmake)
+target_sources(sio_runner PRIVATE ${build_info})
+set_source_files_properties(${build_info} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+add_dependencies(sio_runner sio_build_info)
+
+add_executable(sio_cli cli/main.cpp cli/commands.cpp cli/console.cpp)
+target_link_libraries(sio_cli PRIVATE sio_runner CLI11::CLI11)
+sio_embed(sio_cli study_files ${CMAKE_CURRENT_SOURCE_DIR}/paper.toml)
+sio_configure_target(sio_cli)
+set_target_properties(sio_cli PROPERTIES OUTPUT_NAME sio RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

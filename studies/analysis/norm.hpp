@@ -1,0 +1,30 @@
+// How the size of an error is taken.
+#pragma once
+
+#include "sio/core/number/vector.hpp"
+#include "sio/core/support/names.hpp"
+
+namespace sio::detail {
+
+enum class Norm { max, euclidean };
+
+constexpr auto names_of(Norm /*tag*/) {
+  return std::to_array<std::string_view>({"max", "euclidean"});
+}
+
+inline Multi size_of(const State& y, Norm norm = Norm::max) {
+  Multi size = 0;
+  for (const Multi& component : y) {
+    size = norm == Norm::max ? std::max(size, Multi(abs(component))) : size + component * component;
+  }
+  return norm == Norm::max ? size : sqrt(size);
+}
+
+inline State difference(const State& a, const State& b) {
+  State result;
+  result.reserve(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i) result.push_back(a[i] - b[i]);
+  return result;
+}
+
+}  // namespace sio::detail

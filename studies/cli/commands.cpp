@@ -1,0 +1,201 @@
+#include "sio/studies/cli/commands.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/reference/catalogue/catalogue.hpp"
+#include "sio/reference/input/text_file.hpp"
+#include "sio/studies/cli/console.hpp"
+#include "sio/studies/runner/manifest.hpp"
+#include "sio/studies/runner/pdf.hpp"
+#include "sio/studies/runner/plan.hpp"
+#include "sio/studies/runner/publish.hpp"
+#include "sio/studies/runner/verify.hpp"
+
+namespace sio::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+Shard parse_shard(const Source& source) {
+  const std::vector<std::string> parts = split(source.text, '/');
+  const auto index = parse_count(parts.front());
+  const auto count = parse_count(parts.back());
+  if (parts.size() != 2 || !index || !count || *index < 1 || *index > *count) {
+    source.fail("a shard is I/N with I from 1 to N, as in 2/8, not " + quote(source.text));
+  }
+  limits::cases.check(static_cast<double>(*count), source.place);
+  return {static_cast<int>(*index), static_cast<int>(*count)};
+}
+
+/// Whether standard output gets the results themselves, or a few lines about them.
+enum class Show { results, summary };
+
+class Command {
+ public:
+  explicit Command(const Request& request)
+      : request_(request),
+        flags_(request.output, {"operand", "format", "out", "pdf", "jobs", "shard"}),
+        format_(flags_.choice("format", Format::table)) {
+    settings_.jobs = flags_.count("jobs", limits::jobs);
+    if (const auto shard = flags_.text("shard")) settings_.shard = parse_shard(*shard);
+    settings_.progress = [this](double part, std::size_t done, std::size_t total) {
+      progress_.show(part, done, total);
+    };
+  }
+
+  Status run() {
+    if (request_.command == "problems") return problems();
+    if (request_.command == "verify") return verify();
+    if (request_.command == "reproduce")
+      return execute(paper(), ".", flags_.text_or("out", "results"), Show::summary);
+    if (request_.command == "run") {
+      const fs::path path = flags_.require("operand").source.text;
+      return execute(parse_toml(read_text_file(path), path.string()),
+                     path.has_parent_path() ? path.parent_path() : ".",
+                     flags_.text_or("out", path.stem().string() + "-results"), Show::summary);
+    }
+    Setting description;
+    Setting study = request_.study;
+    study.set("kind", Setting::text({request_.command, ""}));
+    description.set("study", std::move(study));
+    std::optional<fs::path> out;
+    if (flags_.find("out") != nullptr || flags_.flag("pdf", false))
+      out = flags_.text_or("out", request_.command + "-results");
+    return execute(description, "", out, Show::results);
+  }
+
+ private:
+  /// studies/paper.toml, with --precision for its tables.
+  [[nodiscard]] Setting paper() const {
+    Setting description = parse_toml(study_files().front().text, "paper.toml");
+    const Setting* precision = request_.study.find("precision");
+    if (precision == nullptr) return description;
+    Setting studies = *description.find("study");
+    for (Setting& study : studies.items) {
+      const std::string& kind = study.find("kind")->source.text;
+      if (kind == "table" || kind == "comparison") study.set("precision", *precision);
+    }
+    description.set("study", std::move(studies));
+    return description;
+  }
+
+  Status execute(const Setting& description, const fs::path& folder,
+                 const std::optional<fs::path>& out, Show show) {
+    TruthCache truths;
+    const Plan plan = make_plan(description, folder, truths);
+    std::optional<Workspace> workspace;
+    std::optional<CaseStore> store;
+    if (out) settings_.store = &store.emplace(workspace.emplace(*out));
+    const std::vector<const Case*> cases = plan.cases();
+    const RunOutcomes run = run_cases(cases, truths, settings_);
+    progress_.clear();
+    if (show == Show::summary)
+      report("", fmt::format("{} cases computed, {} reused", run.computed, run.reused));
+    if (settings_.shard) return report_shard(cases, run);
+
+    const std::vector<Section> sections = plan.present(run.outcomes);
+    const bool any_result = cases.empty() || std::ranges::any_of(run.outcomes, &Outcome::ok);
+    if (any_result)
+      print(show == Show::summary && format_ == Format::table
+                ? summary(sections)
+                : render(sections, format_, standard_output()));
+    Status status = Status::done;
+    for (const Section& section : sections) {
+      for (const std::string& note : section.notes) report("note", note);
+      for (const std::string& fault : section.faults)
+        report(section.status == Status::check_failed ? "check failed" : "error", fault);
+      status = std::max(status, section.status);
+    }
+    if (workspace && (any_result || show == Show::summary)) write(*workspace, plan, sections);
+    return status;
+  }
+
+  static Status report_shard(const std::vector<const Case*>& cases, const RunOutcomes& run) {
+    Status status = Status::done;
+    for (std::size_t i = 0; i < cases.size(); ++i) {
+      if (!run.outcomes[i].ok()) report("error", cases[i]->label + ": " + run.outcomes[i].failure);
+      status = std::max(status, run.outcomes[i].status);
+    }
+    report("", "when every shard is done, run the study without --shard to assemble the results");
+    return status;
+  }
+
+  /// The sections' tables first, then their one-line findings.
+  static std::string summary(const std::vector<Section>& sections) {
+    std::string tables;
+    std::string lines;
+    for (const Section& section : sections) {
+      for (const Block& block : section.summary) {
+        const std::string text = to_terminal(std::vector{block}, standard_output());
+        (std::holds_alternative<Table>(block) ? tables : lines) +=
+            std::holds_alternative<Table>(block) ? text + "\n" : text;
+      }
+    }
+    return tables + lines;
+  }
+
+  void write(const Workspace& workspace, const Plan& plan,
+             const std::vector<Section>& sections) const {
+    Files files = to_files(plan.title, sections);
+    files[std::string(manifest_name)] = manifest_text(plan.resolved, files);
+    for (const std::string& note : publish(workspace, files)) report("note", note);
+    const bool pdf = flags_.flag("pdf", false);
+    if (pdf) {
+      for (const std::string& note : publish(workspace, compile_pdfs(workspace, files)))
+        report("note", note);
+    }
+    report("", fmt::format("the results are in {0}; {1} gathers them",
+                           (workspace.folder() / "").string(), pdf ? "report.pdf" : "report.tex"));
+  }
+
+  Status verify() {
+    const Verification result = verify_folder(flags_.require("operand").source.text, settings_);
+    progress_.clear();
+    for (const std::string& line : result.harmless) print(printable(line) + "\n");
+    for (const std::string& line : result.changes) print(printable(line) + "\n");
+    if (result.changes.empty()) {
+      print(fmt::format("verified: {} files agree with a fresh computation\n", result.files));
+      return Status::done;
+    }
+    print(fmt::format("not verified: {} difference{} beyond round-off\n", result.changes.size(),
+                      result.changes.size() == 1 ? "" : "s"));
+    return Status::check_failed;
+  }
+
+  [[nodiscard]] Status problems() const {
+    const auto name = flags_.text("operand");
+    if (name && format_ == Format::table) {
+      print(catalogue_file(*name).text);
+      return Status::done;
+    }
+    Section section;
+    Table& table = section.content.csv;
+    table.columns = {
+        {"name", Align::left}, {"size"}, {"exact", Align::left}, {"title", Align::paragraph}};
+    for (const std::string& entry : name ? std::vector{name->text} : catalogue_names()) {
+      const ProblemSource source = catalogue_source({entry, ""});
+      const ModelPtr model = build_model(source);
+      table.rows.push_back({source.name, fixed(model->size(), 0),
+                            source.exact.empty() ? "no" : "yes", source.title});
+      section.content.json["problems"].push_back({{"name", source.name},
+                                                  {"title", source.title},
+                                                  {"variables", model->variables},
+                                                  {"exact", !source.exact.empty()}});
+    }
+    section.content.blocks.emplace_back(table);
+    print(render({section}, format_, standard_output()));
+    return Status::done;
+  }
+
+  const Request& request_;
+  Fields flags_;
+  Format format_;
+  ProgressLine progress_;
+  RunSettings settings_;
+};
+
+}  // namespace
+
+int run_command(const Request& request) { return static_cast<int>(Command(request).run()); }
+
+}  // namespace sio::detail

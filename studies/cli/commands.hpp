@@ -1,0 +1,23 @@
+// What each subcommand does, once its flags are read.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sio/reference/input/embedded.hpp"
+#include "sio/reference/input/setting.hpp"
+
+namespace sio::detail {
+
+struct Request {
+  std::string command;
+  Setting study;   ///< the flags that describe a study, under the keys of a study file
+  Setting output;  ///< those that say how to run it and where it goes, and the operand
+};
+
+/// Returns the exit status. Throws InputError, ComputationError or OutputError.
+int run_command(const Request& request);
+
+std::vector<EmbeddedFile> study_files();
+
+}  // namespace sio::detail

@@ -1,0 +1,259 @@
+// The sio command: its flags and help. Each flag becomes the setting of the same name.
+#include <csignal>
+#include <list>
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+
+#include "sio/core/support/error.hpp"
+#include "sio/studies/cli/commands.hpp"
+#include "sio/studies/cli/console.hpp"
+#include "sio/studies/runner/build_info.hpp"
+
+namespace sio::detail {
+namespace {
+
+constexpr int bad_input = 2;
+constexpr int computation_failed = 3;
+
+enum class Takes { nothing, one, several };
+
+struct Flag {
+  std::string key;
+  std::string value;  ///< its name in the help
+  std::string help;
+  Takes takes = Takes::one;
+};
+
+using Flags = std::vector<Flag>;
+
+Flags operator+(Flags a, const Flags& b) {
+  a.insert(a.end(), b.begin(), b.end());
+  return a;
+}
+
+struct Subcommand {
+  std::string name;
+  std::string summary;
+  std::string example;
+  std::optional<Flag> operand;
+  Flags study;
+  Flags output;
+  bool needs_operand = false;
+};
+
+// clang-format off
+std::vector<Subcommand> subcommands() {
+  const Flag problem_name{"problem", "PROBLEM", "A catalogue name or a .toml file", Takes::several};
+  const Flags problem{
+      {"ode", "EQUATION", "Such as \"y' = -k*y\"; repeat for a system", Takes::several},
+      {"init", "VALUE", "Such as \"y = 1\" or \"y(0) = 1\"", Takes::several},
+      {"from", "T", "The initial time (default 0)"},
+      {"to", "T", "The end time; below --from runs backward"},
+      {"param", "VALUE", "Such as \"k = 1/3\"", Takes::several},
+      {"define", "FORMULA", "Such as \"r = sqrt(x^2 + y^2)\"", Takes::several},
+      {"exact", "FORMULA", "Such as \"y = exp(-k*t)\"", Takes::several}};
+  const Flags method{
+      {"method", "NAME,...", "sio4, taylor8, rk4, gauss6, FILE.toml, ...", Takes::several},
+      {"m", "M,...", "Such as 1..8, for the names sio and taylor", Takes::several},
+      {"quadrature", "RULE", "gaussN or simpson, for SIO"},
+      {"solver", "NAME", "auto (default), fixed-point or newton"},
+      {"iterations", "M", "Exactly M of the paper's iterations"},
+      {"start", "FROM", "Their start: previous (default) or taylor"}};
+  const Flag precision{"precision", "P,...", "double (default), quad, or digits", Takes::several};
+  const Flag strict{"strict", "", "Exit 1 on an inconclusive verdict too", Takes::nothing};
+  const Flag format{"format", "FORMAT", "table (default), csv, json or latex"};
+  const Flag jobs{"jobs", "N", "Threads (default: all cores)"};
+  const Flags output{
+      format,
+      {"out", "DIR", "Write all formats and the plots here"},
+      {"pdf", "", "Compile the report and the plots too", Takes::nothing},
+      jobs};
+
+  return {
+      {"reproduce", "Recompute the paper and check its claims",
+       "sio reproduce --out paper-results",
+       std::nullopt, {{"precision", "P", "For the three tables (default quad)"}}, output},
+      {"solve", "Integrate with a fixed step",
+       "sio solve --ode \"y' = -y^2\" --init \"y = 1\" --to 1 --method sio4 --step 0.1",
+       problem_name,
+       problem + method + Flags{
+           {"step", "H", "The step length"},
+           {"steps", "N", "Or the number of steps"},
+           precision,
+           {"every", "K", "Print only every K-th step"},
+           {"last", "", "Print only the end", Takes::nothing}},
+       output},
+      {"order", "Measure the order of convergence",
+       "sio order example3 --method sio,taylor --m 1..4",
+       problem_name,
+       problem + method + Flags{
+           {"error", "KIND,...", "local (default) or global", Takes::several},
+           {"at", "T,...", "Where local steps start; 25% works too", Takes::several},
+           {"over", "WHERE", "Global error at the end (default), or grid"},
+           {"norm", "NORM", "max (default) or euclidean"},
+           {"step", "H,...", "The largest step, or all of them", Takes::several},
+           {"steps", "N,...", "The same, as numbers of steps", Takes::several},
+           {"levels", "N", "How many steps, halving each time"},
+           {"precision", "P,...", "auto (default), double, quad, or digits", Takes::several},
+           strict},
+       output},
+      {"fit", "Find the order in errors from any code",
+       "printf 'h error\\n.4 .16\\n.2 .04\\n.1 .01\\n.05 .0025\\n' | sio fit - --expect 2",
+       Flag{"file", "FILE", "Columns of h (or N) and errors; - is stdin"},
+       {{"expect", "ORDER", "The order to judge against"},
+        {"column", "NAME,...", "Only these columns of errors", Takes::several},
+        {"step-column", "h|N", "What the steps are, if no header says"},
+        strict},
+       output},
+      {"stability", "Analyse linear stability",
+       "sio stability --method sio --m 2..7",
+       std::nullopt,
+       method + Flags{
+           {"shade", "NAME,...", "Fill these regions in the plot", Takes::several},
+           {"disc", "", "Draw where the paper's iteration converges", Takes::nothing}},
+       output},
+      {"work", "Measure error against time and counted work",
+       "sio work pendulum --method sio4,taylor4,rk4",
+       problem_name,
+       problem + method + Flags{
+           precision,
+           {"steps", "N", "The fewest steps (default 1)"},
+           {"levels", "N", "How many runs, doubling the steps"}},
+       output},
+      {"run", "Run the studies in a file",
+       "sio run studies/quick.toml --out quick-results",
+       Flag{"operand", "STUDY", "A .toml study file"}, {},
+       output + Flags{{"shard", "I/N", "Compute only share I of N"}}, true},
+      {"verify", "Recompute a result folder and compare",
+       "sio verify quick-results",
+       Flag{"operand", "DIR", "A folder that sio wrote"}, {}, {jobs}, true},
+      {"problems", "List the catalogue, or show one problem",
+       "sio problems lorenz",
+       Flag{"operand", "NAME", "The problem to show"}, {}, {format}},
+  };
+}
+// clang-format on
+
+class CommandLine {
+ public:
+  CommandLine() {
+    const BuildInfo build = build_info();
+    app_.set_version_flag(
+        "--version", fmt::format("sio {} (commit {})", build.version, build.commit.substr(0, 12)));
+    app_.footer(
+        "Run sio SUBCOMMAND --help for its flags and an example.\n"
+        "Exit status: 0 done, 1 a check failed, 2 bad input, 3 the computation failed.");
+    app_.require_subcommand(0, 1);
+    for (const Subcommand& command : subcommands()) add(command);
+  }
+
+  /// Nothing if the user asked only for help or the version.
+  std::optional<Request> parse(const std::vector<std::string>& words) {
+    check_spelling(words);
+    try {
+      app_.parse(std::vector(words.rbegin(), words.rend()));
+    } catch (const CLI::Success& request) {
+      std::ostringstream text;
+      app_.exit(request, text);
+      print(text.str());
+      return std::nullopt;
+    } catch (const CLI::ParseError& error) {
+      throw InputError(fmt::format("{}. See sio {} --help", error.what(), words.front()));
+    }
+    if (app_.get_subcommands().empty()) throw InputError("a subcommand is needed\n" + app_.help());
+    Request request{app_.get_subcommands().front()->get_name(), {}, {}};
+    for (const Binding& binding : bindings_) {
+      if (binding.option->count() > 0)
+        (request.*binding.target).set(binding.flag.key, setting_of(binding));
+    }
+    if (request.command == "fit" && request.study.find("file") == nullptr)
+      request.study.set("file", Setting::text({"-", ""}));
+    return request;
+  }
+
+ private:
+  struct Binding {
+    Flag flag;
+    Setting Request::*target;
+    CLI::Option* option;
+  };
+
+  void add(const Subcommand& command) {
+    CLI::App* sub = app_.add_subcommand(command.name, command.summary);
+    sub->footer("Example:\n  " + command.example);
+    const auto bind = [&](const Flag& flag, const std::string& name, Setting Request::*target) {
+      CLI::Option* option = flag.takes == Takes::nothing
+                                ? sub->add_flag(name)->description(flag.help)
+                                : sub->add_option(name)->description(flag.help);
+      if (flag.takes != Takes::nothing)
+        option->type_size(1)->expected(1)->allow_extra_args(false)->option_text(
+            name.starts_with('-') ? flag.value : " ");
+      if (flag.takes == Takes::several)
+        option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+      bindings_.push_back({flag, target, option});
+      return option;
+    };
+    if (const auto& operand = command.operand) {
+      bind(*operand, operand->value, operand->key == "operand" ? &Request::output : &Request::study)
+          ->required(command.needs_operand);
+    }
+    for (const Flag& flag : command.study) bind(flag, "--" + flag.key, &Request::study);
+    for (const Flag& flag : command.output) bind(flag, "--" + flag.key, &Request::output);
+  }
+
+  static Setting setting_of(const Binding& binding) {
+    const std::string place = binding.option->nonpositional() ? "--" + binding.flag.key : "";
+    if (binding.flag.takes == Takes::nothing)
+      return Setting::text({binding.option->as<bool>() ? "true" : "false", place});
+    std::vector<Source> sources;
+    for (const std::string& value : binding.option->results()) sources.push_back({value, place});
+    return sources.size() == 1 ? Setting::text(sources.front()) : Setting::list(sources);
+  }
+
+  /// CLI11 rejects an unknown word, but does not say what was probably meant.
+  void check_spelling(const std::vector<std::string>& words) const {
+    if (words.empty() || words.front().starts_with('-')) return;
+    std::vector<std::string> names;
+    std::vector<std::string> flags;
+    for (const CLI::App* sub : app_.get_subcommands({})) {
+      names.push_back(sub->get_name());
+      if (names.back() != words.front()) continue;
+      for (const CLI::Option* option : sub->get_options()) {
+        for (const std::string& name : option->get_lnames()) flags.push_back("--" + name);
+      }
+    }
+    if (flags.empty()) throw InputError(unknown_name("subcommand", words.front(), names));
+    for (const std::string& word : words) {
+      const std::string flag = word.substr(0, word.find('='));
+      if (flag.size() > 2 && flag.starts_with("--") && std::ranges::count(flags, flag) == 0)
+        throw InputError(unknown_name("flag", flag, flags));
+    }
+  }
+
+  CLI::App app_{"Convergence studies of ODE methods, in any precision.", "sio"};
+  std::list<Binding> bindings_;
+};
+
+int run_program(const std::vector<std::string>& words) {
+  // With these ignored, a closed pipe or a file size limit shows as a failed write.
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const std::optional<Request> request = CommandLine().parse(words);
+    return request ? run_command(*request) : 0;
+  } catch (const InputError& error) {
+    report("error", error.what());
+    return bad_input;
+  } catch (const std::bad_alloc&) {
+    report("error", "out of memory");
+  } catch (const std::exception& error) {
+    report("error", error.what());
+  }
+  return computation_failed;
+}
+
+}  // namespace
+}  // namespace sio::detail
+
+int main(int argc, char** argv) { return sio::detail::run_program({argv + 1, argv + argc}); }

@@ -1,0 +1,104 @@
+#include "sio/studies/fit/cell.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "sio/core/support/text.hpp"
+
+namespace sio::detail {
+namespace {
+
+bool is_missing(std::string_view word) {
+  constexpr auto words = std::to_array<std::string_view>(
+      {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing", "inf", "+inf", "-inf",
+       "infinity", "#num!", "#div/0!", "—"});
+  return std::ranges::find(words, word) != words.end() ||
+         word.find_first_not_of("-*") == std::string_view::npos;
+}
+
+bool is_signed_count(std::string_view text) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  return text.size() <= 9 && parse_count(text).has_value();
+}
+
+/// What follows the mantissa, in the syntax of an expression.
+std::optional<std::string> read_rest(std::string rest, bool has_point) {
+  std::erase_if(rest,
+                [](char c) { return std::string_view(" {}()").find(c) != std::string_view::npos; });
+  if (rest.empty()) return "";
+  for (const std::string_view marker :
+       {"e", "d", "q", "\\times10^", "\\cdot10^", "×10^", "x10^", "*10^", "*^"}) {
+    if (rest.starts_with(marker) && is_signed_count(rest.substr(marker.size())))
+      return "e" + rest.substr(marker.size());
+  }
+  // Fortran drops the letter from a three-digit exponent: 1.0-100.
+  if (has_point && rest.size() == 4 && !is_digit(rest.front()) && is_signed_count(rest))
+    return "e" + rest;
+  if ((rest.front() == '/' || rest.front() == '^') && is_signed_count(rest.substr(1))) return rest;
+  return std::nullopt;
+}
+
+bool is_grouped(std::string_view digits, char mark) {
+  const std::vector<std::string> groups = split(digits, mark);
+  return groups.front().size() <= 3 && !groups.front().starts_with('0') &&
+         std::ranges::all_of(
+             groups, [](const std::string& group) { return parse_count(group).has_value(); }) &&
+         std::all_of(groups.begin() + 1, groups.end(),
+                     [](const std::string& group) { return group.size() == 3; });
+}
+
+std::optional<Separator> separator_of(std::string_view digits, bool has_exponent) {
+  const std::size_t last = digits.find_last_of(".,");
+  if (last == std::string_view::npos) return Separator::none;
+  const char mark = digits[last];
+  const bool only_one = digits.find_first_of(".,") == last;
+  if (!has_exponent && is_grouped(digits, mark))
+    return only_one ? Separator::unclear : Separator::none;
+  if (!only_one && !is_grouped(digits.substr(0, last), mark == '.' ? ',' : '.'))
+    return std::nullopt;
+  return mark == '.' ? Separator::point : Separator::comma;
+}
+
+}  // namespace
+
+Cell::Cell(std::string_view field) : text(trim(field)) {
+  constexpr std::size_t longest_number = 20'000;
+  std::string word = replace_all(replace_all(lowercase(text), "−", "-"), "–", "-");
+  if (word.size() > 1 && word.starts_with('$') && word.ends_with('$'))
+    word = word.substr(1, word.size() - 2);
+  if (is_missing(word)) kind = Kind::missing;
+  if (kind == Kind::missing || word.size() > longest_number) return;
+
+  // Only sizes matter, so the sign goes.
+  if (word.starts_with('-') || word.starts_with('+')) word.erase(0, 1);
+  if (is_grouped(word, ' ') || is_grouped(word, '\''))
+    std::erase_if(word, [](char c) { return !is_digit(c); });
+  mantissa_ = word.substr(0, word.find_first_not_of("0123456789.,"));
+  const auto rest =
+      read_rest(word.substr(mantissa_.size()), mantissa_.find('.') != std::string::npos);
+  const auto mark = rest ? separator_of(mantissa_, !rest->empty()) : std::nullopt;
+  if (!rest || !mark || std::ranges::none_of(mantissa_, is_digit) || mantissa_.ends_with(','))
+    return;
+  kind = Kind::number;
+  rest_ = *rest;
+  separator = *mark;
+}
+
+bool Cell::is_broken_number() const {
+  const std::size_t first = text.find_first_not_of("+-.");
+  return kind == Kind::text && first != std::string::npos && is_digit(text[first]);
+}
+
+std::string Cell::expression(Separator in_file) const {
+  const Separator decimal = separator == Separator::unclear ? in_file : separator;
+  std::string digits;
+  for (const char c : mantissa_) {
+    if (is_digit(c)) digits += c;
+    if ((c == '.' && decimal == Separator::point) || (c == ',' && decimal == Separator::comma))
+      digits += '.';
+  }
+  return digits + rest_;
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,56 @@
+// kind = "solve": the computed solution, with its error where the exact one is known.
+#include "sio/studies/kinds/solve_cases.hpp"
+#include "sio/studies/report/equation.hpp"
+
+namespace sio::detail {
+namespace {
+
+Table solution_table(const Combination& combination, const MethodDefinition& method,
+                     const Solution& solution) {
+  const Model& model = *combination.problem.model;
+  Table table{.caption = method_text(method.label()) + " in " +
+                         precision_in_words(combination.precision.name()) + " on " +
+                         combination.caption_end() + "."};
+  table.columns.push_back({equation_text({model.independent, ""})});
+  for (const std::string& variable : model.variables)
+    table.columns.push_back({equation_text({variable, ""}), Align::left});
+  if (!solution.error.empty()) table.columns.push_back({"error"});
+  for (std::size_t row = 0; row < solution.t.size(); ++row) {
+    std::vector<Text> cells{shortened(solution.t[row], 15)};
+    for (const std::string& value : solution.y[row]) cells.push_back(Text::number(value));
+    if (!solution.error.empty()) cells.push_back(scientific(solution.error[row]));
+    table.rows.push_back(std::move(cells));
+  }
+  return table;
+}
+
+}  // namespace
+
+Study build_solve_study(const Fields& fields, TruthCache& truths) {
+  const Runs runs(fields, truths);
+  const bool last_only = fields.flag("last", false);
+  Study study;
+  for (const Combination& combination : runs.combinations) {
+    const SolveSpec shape{.run = {},
+                          .every = last_only ? combination.grid.steps
+                                             : fields.count("every", limits::steps).value_or(1),
+                          .keep_start = !last_only,
+                          .with_errors = !combination.problem.model->exact.empty()};
+    for (const MethodPtr& method : runs.methods)
+      study.cases.push_back(solve_case(combination, method, shape));
+  }
+  study.present = [runs](Outcomes outcomes, Section& section) {
+    add_run_data(runs, outcomes, section.content);
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
+      if (!outcomes[i].ok()) continue;
+      Table table =
+          solution_table(runs.combinations[i / runs.methods.size()],
+                         *runs.methods[i % runs.methods.size()], to_solution(outcomes[i]));
+      table.name = numbered(section.name, i, outcomes.size());
+      section.content.blocks.emplace_back(std::move(table));
+    }
+  };
+  return study;
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,165 @@
+#include "sio/studies/kinds/work_view.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/core/number/convert.hpp"
+
+namespace sio::detail {
+namespace {
+
+std::string cost_name(Cost cost) {
+  switch (cost) {
+    case Cost::evaluations: return "evaluations";
+    case Cost::operations: return "arithmetic operations";
+    case Cost::seconds: break;
+  }
+  return "seconds";
+}
+
+Text power_of_ten(int exponent) {
+  return Text::markup(fmt::format("1e{}", exponent), fmt::format("$10^{{{}}}$", exponent));
+}
+
+Text race_text(const Race& race) {
+  return race.problem.label() + " in " + precision_in_words(race.precision.name());
+}
+
+/// Exponents of four errors, from a rough one to about the best that any method reached.
+std::vector<int> targets_of(const Race& race) {
+  double best = -4;
+  for (const WorkCurve& curve : race.curves) {
+    for (const WorkPoint& point : curve.points) {
+      best = std::min(best, std::max({log_of(point.error), log_of(point.round_off),
+                                      -1.0 * race.precision.digits() - 10}));
+    }
+  }
+  const int spacing = std::max(1, static_cast<int>(-best / 4));
+  return {-spacing, -2 * spacing, -3 * spacing, -4 * spacing};
+}
+
+enum class Side { sio, taylor, runge_kutta };
+
+Side side_of(const MethodDefinition& method) {
+  const std::string& set = method_text(method.name()).latex();
+  if (set.starts_with("SIO(")) return Side::sio;
+  return set.starts_with("$T_") ? Side::taylor : Side::runge_kutta;
+}
+
+std::optional<double> least_cost(const Race& race, Side side, int target, Cost cost) {
+  std::optional<double> least;
+  for (const WorkCurve& curve : race.curves) {
+    const auto own =
+        side_of(*curve.method) == side ? cost_to_reach(curve.points, target, cost) : std::nullopt;
+    if (own && (!least || own < least)) least = own;
+  }
+  return least;
+}
+
+/// At which of the targets the cheapest SIO beats the cheapest method of the other side.
+Text compare_sides(const Race& race, Side other, const std::string& other_name, Cost cost) {
+  std::vector<Text> wins;
+  std::vector<double> ratios;
+  std::size_t contests = 0;
+  for (const int target : targets_of(race)) {
+    const auto ours = least_cost(race, Side::sio, target, cost);
+    const auto theirs = least_cost(race, other, target, cost);
+    if (!ours && !theirs) continue;
+    ++contests;
+    if (ours && (!theirs || ours < theirs)) wins.push_back(power_of_ten(target));
+    if (ours && theirs) ratios.push_back(*ours / *theirs);
+  }
+  Text text = "SIO beats " + other_name + " at ";
+  if (wins.empty() || wins.size() == contests) {
+    text += wins.empty() ? "none of these errors" : "all of these errors";
+  } else {
+    text += listed(wins) + " only";
+  }
+  if (ratios.empty()) return text + ".";
+  const auto [low, high] = std::ranges::minmax(ratios);
+  return text + ", at " + Text::number(to_short(widen(low), 2)) + " to " +
+         Text::number(to_short(widen(high), 2)) + " times the cost.";
+}
+
+}  // namespace
+
+Table runs_table(const Race& race) {
+  Table table{
+      .caption = "The cost of each run on " + race_text(race) + ".",
+      .columns = {{"method", Align::left}, {"steps"}, {"error"}, {"evaluations"}, {"operations"}}};
+  for (const WorkCurve& curve : race.curves) {
+    for (const WorkPoint& point : curve.points) {
+      table.rows.push_back({method_text(curve.method->label()),
+                            Text::number(std::to_string(point.steps)), scientific(point.error),
+                            Text::number(std::to_string(point.evaluations)),
+                            Text::number(std::to_string(point.operations))});
+      if (point.seconds)
+        table.rows.back().push_back(Text::number(to_scientific(widen(*point.seconds), 3)));
+    }
+  }
+  if (!table.rows.empty() && table.rows.front().size() > table.columns.size())
+    table.columns.push_back({"seconds"});
+  return table;
+}
+
+std::vector<Block> standings(const std::string& name, const Race& race, Cost cost) {
+  Table table{
+      name,
+      "The " + cost_name(cost) + " that it takes to reach an error, on " + race_text(race) + ".",
+      {{"method", Align::left}}};
+  for (const WorkCurve& curve : race.curves)
+    table.rows.push_back({method_text(curve.method->label())});
+  for (const int target : targets_of(race)) {
+    table.columns.push_back({power_of_ten(target), Align::right, "error"});
+    std::vector<double> costs;
+    costs.reserve(race.curves.size());
+    for (const WorkCurve& curve : race.curves)
+      costs.push_back(cost_to_reach(curve.points, target, cost).value_or(HUGE_VAL));
+    for (std::size_t i = 0; i < costs.size(); ++i) {
+      Text cell = std::isinf(costs[i]) ? Text::markup("-", "--")
+                                       : Text::number(to_scientific(widen(costs[i]), 2));
+      if (cell.is_number() && costs[i] == std::ranges::min(costs))
+        cell = Text::markup("*" + cell.plain(), "\\underline{" + cell.latex() + "}");
+      table.rows[i].push_back(cell);
+    }
+  }
+  table.notes.push_back(Text::markup("A star marks", "Underlining marks") +
+                        " the cheapest, and a dash an error that no run reached.");
+
+  const auto has = [&](Side side) {
+    return std::ranges::any_of(
+        race.curves, [&](const WorkCurve& curve) { return side_of(*curve.method) == side; });
+  };
+  std::vector<Text> sentences;
+  if (has(Side::sio) && has(Side::taylor))
+    sentences.push_back(compare_sides(race, Side::taylor, "Taylor", cost));
+  if (has(Side::sio) && has(Side::runge_kutta))
+    sentences.push_back(compare_sides(race, Side::runge_kutta, "Runge-Kutta", cost));
+  if (sentences.empty()) return {table};
+  return {table, "Taking the cheapest of each family, in " + cost_name(cost) + ": " +
+                     joined(sentences, " ")};
+}
+
+std::vector<Plot> work_plots(const std::string& name, const Race& race, Cost cost) {
+  const std::size_t count = (race.curves.size() + distinct_styles - 1) / distinct_styles;
+  std::vector<Plot> plots;
+  for (std::size_t i = 0; i < race.curves.size(); ++i) {
+    if (i % distinct_styles == 0) {
+      plots.push_back({numbered(name, plots.size(), count),
+                       "Error against " + cost_name(cost) + ", on " + race_text(race) + ".",
+                       {cost_name(cost), Axis::Scale::logarithmic},
+                       {"error", Axis::Scale::logarithmic}});
+    }
+    Path path;
+    for (const WorkPoint& point : race.curves[i].points) {
+      if (point.error != "0")
+        path.push_back({std::log10(cost_of(point, cost)), log_of(point.error)});
+    }
+    plots.back().curves.push_back({Curve::Kind::joined_marks,
+                                   static_cast<int>(i),
+                                   method_text(race.curves[i].method->label()),
+                                   {path}});
+  }
+  return plots;
+}
+
+}  // namespace sio::detail

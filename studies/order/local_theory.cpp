@@ -1,0 +1,81 @@
+#include "sio/studies/order/local_theory.hpp"
+
+#include "sio/core/expression/evaluate.hpp"
+#include "sio/core/implicit/spectrum.hpp"
+
+namespace sio::detail {
+namespace {
+
+constexpr int largest_dense_system = 300;
+
+Vector<Multi> to_vector(const State& state) {
+  Vector<Multi> y(state.size());
+  for (int i = 0; i < y.size(); ++i) y[i] = narrow<Multi>(state[i]);
+  return y;
+}
+
+}  // namespace
+
+// A term that is truly zero comes out as a residue of the errors in t and y. Moving both by far
+// more than those errors changes such a residue completely, and a real term hardly at all.
+std::optional<LeadingTerm> leading_term_at(const OrderSpec& spec, Truth& truth, const Expr& t) {
+  if (spec.model->size() > largest_dense_system) return std::nullopt;
+  const DigitsScope scope(truth.digits());
+  const Multi nudge = pow(Multi(10), -truth.digits() / 2);
+  const Multi time = evaluate(t);
+  Vector<Multi> y = to_vector(truth.at(t).y);
+  System<Multi> system(spec.model);
+  try {
+    auto term = spec.method->leading_term(system, time, y);
+    for (int i = 0; i < y.size(); ++i) y[i] *= 1 + nudge * sqrt(Multi(i + 2));
+    const auto moved = spec.method->leading_term(system, time * (1 + nudge), y);
+    for (std::size_t i = 0; term && moved && i < term->coefficient.size(); ++i) {
+      Multi& value = term->coefficient[i];
+      if (100 * abs(moved->coefficient[i] - value) > abs(value)) value = 0;
+    }
+    return term;
+  } catch (const ComputationError&) {
+    return std::nullopt;
+  }
+}
+
+double stiffness_at(const ModelPtr& model, Truth& truth, const Expr& t) {
+  if (model->size() > largest_dense_system) return 0;
+  const DigitsScope scope(truth.digits());
+  try {
+    const Matrix<Multi> jacobian =
+        System<Multi>(model).jacobian(evaluate(t), to_vector(truth.at(t).y));
+    return Spectrum(model->size()).radius(jacobian.unaryExpr([](const Multi& x) {
+      return narrow<double>(x);
+    }));
+  } catch (const ComputationError&) {
+    return 0;
+  }
+}
+
+std::optional<double> log_series_radius(const ModelPtr& model, Truth& truth, const Expr& t) {
+  constexpr int order = 16;
+  const DigitsScope scope(truth.digits());
+  std::vector<double> sizes;
+  try {
+    const Matrix<Multi> c =
+        System<Multi>(model).taylor(evaluate(t), to_vector(truth.at(t).y), order);
+    for (int k = 0; k <= order; ++k)
+      sizes.push_back(kernel::rough_log2(c.col(k).cwiseAbs().maxCoeff()));
+  } catch (const ComputationError&) {
+    return std::nullopt;
+  }
+  // Several terms at each end, since symmetry often makes every other one zero.
+  std::optional<double> radius;
+  for (int k = order - 3; k <= order; ++k) {
+    std::optional<double> from_term;
+    for (int j = 1; j <= order / 2; ++j) {
+      if (sizes[j] == kernel::log_of_zero || sizes[k] == kernel::log_of_zero) continue;
+      from_term = std::max(from_term, std::optional((sizes[j] - sizes[k]) / (k - j)));
+    }
+    if (from_term && (!radius || from_term < radius)) radius = from_term;
+  }
+  return radius;
+}
+
+}  // namespace sio::detail

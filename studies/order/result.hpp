@@ -1,0 +1,47 @@
+// What an order study returns.
+#pragma once
+
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sio/studies/order/verdict.hpp"
+
+namespace sio {
+
+/// Local error is that of one step from the true solution; global error, that of a whole run.
+enum class ErrorKind { local, global };
+
+constexpr auto names_of(ErrorKind /*tag*/) {
+  return std::to_array<std::string_view>({"local", "global"});
+}
+
+/// Values that may lie outside the range of double are decimal strings.
+struct OrderPoint {
+  std::string h;
+  std::optional<std::string> error;  ///< none if the run failed
+  std::optional<std::string>
+      round_off;                ///< the measured part of the error that is not the method's
+  std::optional<double> rate;   ///< against the row before
+  std::optional<double> ratio;  ///< of the signed error to the leading term
+  RowUse use = RowUse::coarse;
+  std::string failure;
+};
+
+struct OrderResult {
+  Verdict verdict = Verdict::inconclusive;
+  std::string reason;
+  std::optional<double> expected;
+  std::optional<double> order;
+  std::optional<double> uncertainty;
+  std::optional<std::string> constant;  ///< the C of C h^order
+  std::string precision;
+  std::string choices;       ///< the steps and precision that were chosen, in words
+  std::string leading_term;  ///< what `ratio` compares with
+  std::vector<OrderPoint> points;
+};
+
+std::ostream& operator<<(std::ostream& stream, Verdict verdict);
+
+}  // namespace sio

@@ -1,0 +1,71 @@
+// What a study hands to the writers, and the files that they make of it.
+#pragma once
+
+#include <map>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include <nlohmann/json.hpp>
+
+#include "sio/core/support/names.hpp"
+#include "sio/studies/report/plot.hpp"
+#include "sio/studies/report/table.hpp"
+
+namespace sio::detail {
+
+/// Keys keep the order in which they were written.
+using Json = nlohmann::ordered_json;
+
+using Block = std::variant<Text, Table, Plot>;
+
+/// The values are the program's exit statuses.
+enum class Status { done = 0, check_failed = 1, bad_input = 2, computation_failed = 3 };
+
+/// One set of results in every format.
+struct Content {
+  std::vector<Block> blocks{};
+  Table csv{};
+  Json json{{"schema", 1}};
+};
+
+struct Section {
+  std::string name{};  ///< of its files
+  Text title{};
+  Content content{};
+  /// The same with measured times, which differ from run to run and so are kept apart.
+  std::optional<Content> timed{};
+  std::vector<Block> summary{};       ///< a few lines for the terminal
+  std::vector<std::string> notes{};   ///< for standard error
+  std::vector<std::string> faults{};  ///< failed cases and checks
+  Status status = Status::done;
+
+  void add_fault(Status kind, std::string message) {
+    status = std::max(status, kind);
+    faults.push_back(std::move(message));
+  }
+};
+
+enum class Format { table, csv, json, latex };
+
+constexpr auto names_of(Format /*tag*/) {
+  return std::to_array<std::string_view>({"table", "csv", "json", "latex"});
+}
+
+/// For standard output. Sections with timings show them.
+std::string render(const std::vector<Section>& sections, Format format, const Terminal& terminal);
+std::string to_terminal(const std::vector<Block>& blocks, const Terminal& terminal);
+std::string to_text(const Json& json);
+
+/// Contents by relative path.
+using Files = std::map<std::string, std::string>;
+
+inline constexpr std::string_view timings_folder = "timings/";
+
+/// Every section's JSON, CSV, tables and plots, and report.tex, which gathers them.
+Files to_files(const Text& title, const std::vector<Section>& sections);
+
+/// A document of one page, exactly as large as the plot in `file`.
+std::string standalone_document(const std::string& file);
+
+}  // namespace sio::detail

@@ -1,0 +1,60 @@
+// Text in two spellings, plain and LaTeX. A string is escaped as it becomes Text, and markup enters
+// only through Text::markup, so nothing that a user wrote can turn into a command.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sio::detail {
+
+class Text {
+ public:
+  Text() = default;
+  Text(std::string_view words);
+  Text(const char* words) : Text(std::string_view(words)) {}
+  Text(const std::string& words) : Text(std::string_view(words)) {}
+
+  /// `latex` is trusted, and must be ours.
+  static Text markup(std::string plain, std::string latex);
+
+  /// One of our own sentences, in which $...$ is mathematics.
+  static Text with_math(std::string_view ours);
+
+  /// A decimal such as 1.63e-4, set as mathematics.
+  static Text number(std::string_view decimal);
+
+  /// A name or equation as it is typed, in a typewriter face.
+  static Text code(std::string_view typed);
+
+  [[nodiscard]] const std::string& plain() const { return plain_; }
+  [[nodiscard]] const std::string& latex() const { return latex_; }
+  [[nodiscard]] bool empty() const { return plain_.empty(); }
+  [[nodiscard]] bool is_number() const { return is_number_; }
+
+  /// In characters.
+  [[nodiscard]] std::size_t width() const;
+
+  Text& operator+=(const Text& more);
+  friend Text operator+(Text a, const Text& b) { return a += b; }
+
+ private:
+  std::string plain_;
+  std::string latex_;
+  bool is_number_ = false;
+};
+
+Text joined(const std::vector<Text>& parts, const Text& separator);
+
+/// "a, b and c".
+Text listed(const std::vector<Text>& parts);
+
+/// Numbers with that many decimals, or significant digits.
+Text fixed(double value, int decimals);
+Text scientific(const std::string& decimal, int digits = 3);
+Text shortened(const std::string& decimal, int digits = 6);
+
+/// A method under its name in the literature: SIO(4) for sio4.
+Text method_text(std::string_view label);
+
+}  // namespace sio::detail

@@ -1,0 +1,97 @@
+#include "sio/studies/runner/pdf.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "sio/core/support/text.hpp"
+
+namespace sio::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view tex_packages =
+    "The .tex sources are written. For PDF, install TeX Live; on Debian or Ubuntu: "
+    "sudo apt-get install texlive-latex-recommended texlive-pictures";
+
+class ScratchFolder {
+ public:
+  explicit ScratchFolder(fs::path path) : path_(std::move(path)) { fs::create_directory(path_); }
+  ~ScratchFolder() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  [[nodiscard]] const fs::path& path() const { return path_; }
+
+ private:
+  fs::path path_;
+};
+
+/// No shell is involved, and `job` is a name of our own making.
+void run_pdflatex(const fs::path& folder, const std::string& job) {
+  std::vector<std::string> words{"pdflatex", "-no-shell-escape", "-interaction=nonstopmode",
+                                 "-halt-on-error", job + ".tex"};
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
+  pid_t child = 0;
+  const int error =
+      posix_spawnp(&child, arguments.front(), &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0)
+    throw OutputError(fmt::format("cannot run pdflatex: {}. {}",
+                                  std::generic_category().message(error), tex_packages));
+
+  int status = 0;
+  if (waitpid(child, &status, 0) == child && status == 0) return;
+  std::string cause = "it gave no reason";
+  for (const std::string& line : split(read_bytes(folder / (job + ".log")).value_or(""), '\n')) {
+    if (!line.starts_with("! ")) continue;
+    cause = printable(line.substr(2));
+    break;
+  }
+  throw OutputError(fmt::format("pdflatex failed on {}.tex: {} {}", job, cause,
+                                cause.find("not found") != std::string::npos ? tex_packages : ""));
+}
+
+}  // namespace
+
+Files compile_pdfs(const Workspace& workspace, const Files& sources) {
+  const ScratchFolder scratch(workspace.scratch_path());
+  std::vector<std::pair<std::string, std::string>> jobs{{"report", "report.pdf"}};
+  for (const auto& [name, text] : sources) {
+    workspace.write(scratch.path() / name, text);
+    if (!name.ends_with(".tikz")) continue;
+    // No study's name has a plus in it.
+    jobs.emplace_back(fmt::format("plot+{}", jobs.size()),
+                      fs::path(name).replace_extension(".pdf"));
+    workspace.write(scratch.path() / (jobs.back().first + ".tex"), standalone_document(name));
+  }
+  // One pass is enough, as the report has no cross-references.
+  tbb::parallel_for(
+      std::size_t{0}, jobs.size(),
+      [&](std::size_t i) { run_pdflatex(scratch.path(), jobs[i].first); },
+      tbb::simple_partitioner());
+  Files pdfs;
+  for (const auto& [job, name] : jobs) {
+    auto bytes = read_bytes(scratch.path() / (job + ".pdf"));
+    if (!bytes) throw OutputError("pdflatex wrote no " + name);
+    pdfs[name] = std::move(*bytes);
+  }
+  return pdfs;
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,12 @@
+// Compiles a report and its plots.
+#pragma once
+
+#include "sio/studies/runner/storage.hpp"
+
+namespace sio::detail {
+
+/// report.pdf, and a PDF for each plot. pdflatex runs with shell escape off, in a scratch folder
+/// that holds only `sources`. Throws OutputError if it is missing or fails.
+Files compile_pdfs(const Workspace& workspace, const Files& sources);
+
+}  // namespace sio::detail

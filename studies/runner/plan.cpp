@@ -1,0 +1,157 @@
+#include "sio/studies/runner/plan.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/studies/runner/inline_files.hpp"
+
+namespace sio::detail {
+namespace {
+
+struct StudyKind {
+  std::string name;
+  StudyBuilder* build;
+  std::string keys;
+};
+
+const std::vector<StudyKind>& study_kinds() {
+  const std::string method = " method m quadrature solver iterations start";
+  const std::string run = method + " problem ode init from to param define exact sweep precision";
+  const std::string verdicts = " strict expect_verdict details plots";
+  static const std::vector<StudyKind> kinds{
+      {"order", build_order_study,
+       run + verdicts + " error at over norm step steps levels expect_order across"},
+      {"table", build_table_study, run + " step steps every printed"},
+      {"solve", build_solve_study, run + " step steps every last"},
+      {"stability", build_stability_study, method + " shade disc stars"},
+      {"work", build_work_study, run + " steps levels timings details"},
+      {"invariant", build_invariant_study, run + " step steps invariant"},
+      {"fit", build_fit_study, verdicts + " file data expect column step_column"},
+      {"comparison", build_comparison_study, " precision"},
+      {"claims", build_claims_study, ""},
+  };
+  return kinds;
+}
+
+const StudyKind& kind_of(const Setting& study) {
+  std::vector<std::string> names;
+  std::string all_keys = "kind name title text";
+  const Setting* kind = study.find("kind");
+  for (const StudyKind& candidate : study_kinds()) {
+    if (kind != nullptr && lowercase(trim(kind->single().text)) == candidate.name) return candidate;
+    names.push_back(candidate.name);
+    all_keys += candidate.keys;
+  }
+  if (kind != nullptr) kind->source.fail(unknown_name("kind of study", kind->source.text, names));
+  Fields(study, split(all_keys, ' ')).fail("this study needs a kind: " + join(names, ", "));
+}
+
+/// Letters, digits, - and _ only, so that no name can reach outside the output folder or into
+/// LaTeX.
+std::string file_name_for(std::string_view name) {
+  constexpr std::size_t longest = 60;
+  std::string result;
+  for (const char c : name) {
+    const bool plain = is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+    if (plain || (!result.empty() && result.back() != '-')) result += plain ? c : '-';
+  }
+  result.resize(std::min(result.size(), longest));
+  if (result.ends_with('-')) result.pop_back();
+  return result;
+}
+
+std::string choose_name(const Fields& fields, const StudyKind& kind,
+                        const std::vector<PlannedStudy>& earlier) {
+  const auto taken = [&](const std::string& name) {
+    return name == "report" || name == "manifest" ||
+           std::ranges::any_of(earlier, [&](const PlannedStudy& study) {
+             return lowercase(study.name) == lowercase(name);
+           });
+  };
+  std::string name = file_name_for(fields.text_or("name", ""));
+  if (taken(name))
+    fields.require("name").source.fail(
+        fmt::format("the file name {} is already in use; choose another", quote(name)));
+  if (!name.empty()) return name;
+  return taken(kind.name) ? fmt::format("{}{}", kind.name, earlier.size() + 1) : kind.name;
+}
+
+Json to_json(const Setting& setting) {
+  if (setting.shape == Setting::Shape::text) return setting.source.text;
+  Json json = setting.shape == Setting::Shape::list ? Json::array() : Json::object();
+  for (const Setting& item : setting.items) {
+    if (json.is_array()) {
+      json.push_back(to_json(item));
+    } else {
+      json[item.key] = to_json(item);
+    }
+  }
+  return json;
+}
+
+}  // namespace
+
+Setting to_setting(const Json& json, const std::string& place) {
+  if (!json.is_structured())
+    return Setting::text({json.is_string() ? json.get<std::string>() : json.dump(), place});
+  Setting setting{json.is_array() ? Setting::Shape::list : Setting::Shape::table, {"", place}};
+  for (const auto& [key, value] : json.items()) {
+    setting.items.push_back(to_setting(value, place));
+    if (json.is_object()) setting.items.back().key = key;
+  }
+  return setting;
+}
+
+Plan make_plan(const Setting& description, const std::filesystem::path& folder,
+               TruthCache& truths) {
+  const Fields top(description, {"schema", "title", "study"});
+  check_schema(top);
+  if (top.find("study") == nullptr) top.fail("there is no study here; start one with [[study]]");
+  const std::string title = top.text_or("title", "Results");
+  Plan plan{title, {}, {{"schema", "1"}, {"title", title}, {"study", Json::array()}}};
+  std::size_t cases = 0;
+  for (Setting study : top.require("study").each()) {
+    const StudyKind& kind = kind_of(study);
+    const std::vector<std::string> keys = split("kind name title text" + kind.keys, ' ');
+    inline_files(study, keys, folder);
+    const Fields fields(study, keys);
+    plan.studies.push_back({choose_name(fields, kind, plan.studies),
+                            fields.text_or("title", fields.text_or("name", "")),
+                            fields.text_or("text", ""), kind.build(fields, truths)});
+    plan.resolved["study"].push_back(to_json(study));
+    cases += std::max<std::size_t>(1, plan.studies.back().study.cases.size());
+    limits::cases.check(static_cast<double>(cases));
+  }
+  return plan;
+}
+
+std::vector<const Case*> Plan::cases() const {
+  std::vector<const Case*> all;
+  for (const PlannedStudy& planned : studies) {
+    for (const Case& one : planned.study.cases) all.push_back(&one);
+  }
+  return all;
+}
+
+std::vector<Section> Plan::present(Outcomes outcomes) const {
+  std::vector<Section> sections;
+  for (const PlannedStudy& planned : studies) {
+    const std::vector<Case>& own_cases = planned.study.cases;
+    const Outcomes own = outcomes.first(own_cases.size());
+    outcomes = outcomes.subspan(own.size());
+    Section section{.name = planned.name, .title = planned.title};
+    if (!planned.introduction.empty()) section.content.blocks.emplace_back(planned.introduction);
+    Json failures = Json::array();
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      if (own[i].ok()) continue;
+      section.add_fault(own[i].status, joined({own_cases[i].label, own[i].failure}, ": ").plain());
+      failures.push_back(section.faults.back());
+    }
+    planned.study.present(own, section);
+    if (!failures.empty()) section.content.json["failures"] = failures;
+    if (!failures.empty() && section.timed) section.timed->json["failures"] = failures;
+    sections.push_back(std::move(section));
+  }
+  return sections;
+}
+
+}  // namespace sio::detail

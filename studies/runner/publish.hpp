@@ -1,0 +1,13 @@
+// Puts results into a folder without harming what else is there.
+#pragma once
+
+#include "sio/studies/runner/storage.hpp"
+
+namespace sio::detail {
+
+/// A file is ours if the manifest, or the ledger in .sio, lists it. If any other file is in the
+/// way, throws InputError and writes nothing. One of ours that has been edited is set aside first.
+/// Returns notes for the user.
+std::vector<std::string> publish(const Workspace& workspace, const Files& files);
+
+}  // namespace sio::detail

@@ -1,0 +1,120 @@
+#include "sio/studies/runner/verify.hpp"
+
+#include <fmt/format.h>
+
+#include "sio/studies/runner/build_info.hpp"
+#include "sio/studies/runner/difference.hpp"
+#include "sio/studies/runner/manifest.hpp"
+#include "sio/studies/runner/plan.hpp"
+
+namespace sio::detail {
+namespace {
+
+Files recompute(const Manifest& manifest, const std::filesystem::path& folder,
+                const RunSettings& settings) {
+  const Setting description = to_setting(manifest.study, (folder / manifest_name).string());
+  TruthCache truths;
+  const Plan plan = make_plan(description, folder / ".", truths);
+  return to_files(plan.title, plan.present(run_cases(plan.cases(), truths, settings).outcomes));
+}
+
+std::string first_differing_line(const std::string& stored, const std::string& fresh) {
+  const std::vector<std::string> a = split(stored, '\n');
+  const std::vector<std::string> b = split(fresh, '\n');
+  const auto [was, now] = std::ranges::mismatch(a, b);
+  return fmt::format("line {} was {}, and is now {}", was - a.begin() + 1,
+                     quote(was == a.end() ? "" : *was), quote(now == b.end() ? "" : *now));
+}
+
+class Verifier {
+ public:
+  Verifier(const std::filesystem::path& folder, const RunSettings& settings)
+      : folder_(folder),
+        manifest_(read_manifest(folder)),
+        fresh_(recompute(manifest_, folder, settings)) {}
+
+  Verification run() {
+    // The JSON files hold the results. The others are views of them, and are judged by them.
+    for (const bool data : {true, false}) {
+      for (const auto& [name, checksum] : manifest_.checksums) {
+        if (name.ends_with(".json") == data) check(name, checksum);
+      }
+    }
+    for (const auto& entry : fresh_) {
+      const bool expected = !entry.first.starts_with(timings_folder) &&
+                            (entry.first.ends_with(".json") || same_program());
+      if (expected && !manifest_.checksums.contains(entry.first))
+        result_.changes.push_back(entry.first +
+                                  ": the study gives this file, but the manifest does not list it");
+    }
+    if (timed_ > 0)
+      result_.harmless.push_back(
+          fmt::format("{} files of timings were not recomputed, as times never repeat", timed_));
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] bool same_program() const { return manifest_.numerics == build_info().numerics; }
+
+  void check(const std::string& name, const std::string& checksum) {
+    const auto stored = read_bytes(folder_ / name);
+    const bool timed = name.starts_with(timings_folder);
+    if (!stored && !timed) result_.changes.push_back(name + ": the file is missing");
+    if (!stored) return;
+    ++result_.files;
+    const bool intact = sha256(*stored) == checksum;
+    if (!intact)
+      result_.changes.push_back(name +
+                                ": edited or damaged since it was written (its checksum differs)");
+    timed_ += timed ? 1 : 0;
+    const auto fresh = fresh_.find(name);
+    if (timed || (fresh != fresh_.end() && fresh->second == *stored)) return;
+    if (name.ends_with(".json") && fresh != fresh_.end())
+      return check_data(name, *stored, fresh->second);
+
+    const std::string difference =
+        name + ": " +
+        (fresh == fresh_.end() ? "no longer written"
+                               : first_differing_line(*stored, fresh->second));
+    const bool noisy = std::ranges::any_of(noisy_, [&](const std::string& stem) {
+      return name.starts_with(stem) || name == "report.tex";
+    });
+    if (intact && noisy) {
+      result_.harmless.push_back(name + ": shows the round-off noise of its data");
+    } else if (intact && !same_program() && !data_changed_ && !name.ends_with(".json")) {
+      result_.harmless.push_back(difference +
+                                 " (another release lays out the same results differently)");
+    } else {
+      result_.changes.push_back(difference);
+    }
+  }
+
+  void check_data(const std::string& name, const std::string& stored, const std::string& fresh) {
+    const Json old = parse_json(stored);
+    const Differences differences = old.is_object() ? compare_results(old, parse_json(fresh))
+                                                    : Differences{{"it is not valid JSON"}};
+    for (const std::string& change : differences.changes)
+      result_.changes.push_back(fmt::format("{}: changed result: {}", name, change));
+    data_changed_ = data_changed_ || !differences.changes.empty();
+    if (differences.within_round_off == 0) return;
+    result_.harmless.push_back(
+        fmt::format("{}: round-off noise in {} of its values", name, differences.within_round_off));
+    if (differences.changes.empty()) noisy_.push_back(std::filesystem::path(name).stem());
+  }
+
+  std::filesystem::path folder_;
+  Manifest manifest_;
+  Files fresh_;
+  Verification result_;
+  std::vector<std::string> noisy_;
+  bool data_changed_ = false;
+  int timed_ = 0;
+};
+
+}  // namespace
+
+Verification verify_folder(const std::filesystem::path& folder, const RunSettings& settings) {
+  return Verifier(folder, settings).run();
+}
+
+}  // namespace sio::detail

@@ -1,0 +1,35 @@
+// The library's whole public interface: #include <sio/sio.hpp>.
+// Names in sio::detail, and members marked internal, may change in any release.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sio/core/method/method.hpp"
+#include "sio/core/problem/problem.hpp"
+#include "sio/core/support/error.hpp"
+#include "sio/studies/order/result.hpp"
+
+namespace sio {
+
+/// What is left out is chosen during the study, as `sio order` does.
+struct OrderOptions {
+  ErrorKind error = ErrorKind::local;
+  std::vector<Expr> at{};      ///< where local steps start; the initial time if empty
+  std::optional<Expr> step{};  ///< the largest step
+  std::optional<int> levels{};
+  std::optional<Precision> precision{};
+};
+
+/// Estimates the order from the errors alone, then compares it with method.order(), plus one for a
+/// local error. Throws InputError or ComputationError.
+OrderResult measure_order(const Problem& problem, const Method& method,
+                          const OrderOptions& options = {});
+
+/// The state at the end of the interval after `steps` equal steps, as decimals that read back
+/// exactly. Throws InputError or ComputationError.
+std::vector<std::string> solve(const Problem& problem, const Method& method, std::int64_t steps,
+                               const Precision& precision = {});
+
+}  // namespace sio

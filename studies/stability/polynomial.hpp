@@ -1,0 +1,30 @@
+// Real polynomials in multiprecision, computed with so many digits that rounding residues can be
+// told from small coefficients.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sio/core/method/definition.hpp"
+
+namespace sio::detail {
+
+/// With residues set to zero, and no zeros at the top.
+Polynomial cleaned(Polynomial p);
+
+Polynomial product(const Polynomial& p, const Polynomial& q);
+Polynomial minus(Polynomial p, const Polynomial& q);
+
+/// p(-x).
+Polynomial reflected(Polynomial p);
+
+/// The largest r such that p >= 0 on [0, r]; nothing if there is no end to it.
+std::optional<Multi> nonnegative_up_to(const Polynomial& p);
+
+/// Whether every root has a positive real part.
+bool has_only_right_roots(const Polynomial& p);
+
+/// "2/3" if x is a ratio of modest integers; otherwise 30 digits.
+std::string to_exact_text(const Multi& x);
+
+}  // namespace sio::detail

@@ -1,0 +1,50 @@
+// The stability region |R(z)| <= 1 as a set in the plane, in double.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "sio/core/method/definition.hpp"
+
+namespace sio::detail {
+
+using Complex = std::complex<double>;
+
+class Region {
+ public:
+  /// `function` is cleaned, with the digits it was computed at still in force.
+  explicit Region(const StabilityFunction& function);
+
+  [[nodiscard]] Complex factor(Complex z) const;
+  [[nodiscard]] bool contains(Complex z) const;
+
+  /// Whether |R(z)| > |exp(z)|.
+  [[nodiscard]] bool is_in_order_star(Complex z) const;
+
+  [[nodiscard]] bool is_bounded() const;
+  [[nodiscard]] std::vector<Complex> zeros() const;
+  [[nodiscard]] std::vector<Complex> poles() const;
+
+  // The rest is for bounded regions.
+
+  /// The points where R(z) = exp(i theta), for `angles` values of theta: the whole boundary,
+  /// however small its islands.
+  [[nodiscard]] std::vector<Complex> boundary(int angles) const;
+
+  [[nodiscard]] double area() const;
+
+  /// The area of the part of this region that lies outside `other`.
+  [[nodiscard]] double area_outside(const Region& other) const;
+
+  /// By the maximum principle, it is enough to look at the boundary.
+  [[nodiscard]] bool lies_within(const Region& other) const;
+
+ private:
+  using Coefficients = std::vector<Complex>;
+
+  Coefficients numerator_;
+  Coefficients denominator_;
+  Coefficients remainder_;  ///< the series of numerator - denominator * exp
+};
+
+}  // namespace sio::detail
