@@ -23,7 +23,7 @@ add_subdirectory(reference)
 add_subdirectory(studies)
 
 if(PROJECT_IS_TOP_LEVEL)
-  include(SioInstall OPTIONAL)
+  include(SioInstall)
 endif()
 if(SIO_BUILD_TESTS)
   enable_testing()

@@ -5,6 +5,7 @@ set(CMAKE_CXX_EXTENSIONS ON)  # Boost's float128 needs gnu++20
 
 # Most of the compile time goes to Boost and Eigen, so files are compiled in batches.
 option(SIO_UNITY_BUILD "Compile sources in batches" ON)
+set(SIO_BATCH_SIZE 16 CACHE STRING "Sources in one batch")
 
 function(sio_configure_target target)
   # Contraction into fused multiply-adds would make results differ between machines.
@@ -19,7 +20,7 @@ function(sio_configure_target target)
     endif()
   endif()
   set_target_properties(${target} PROPERTIES
-    UNITY_BUILD ${SIO_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 16 POSITION_INDEPENDENT_CODE ON)
+    UNITY_BUILD ${SIO_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE ${SIO_BATCH_SIZE} POSITION_INDEPENDENT_CODE ON)
 endfunction()
 
 # A library whose headers are included as <sio/FOLDER/...>. Each folder has an include path of its

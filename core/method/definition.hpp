@@ -62,12 +62,6 @@ struct LeadingTerm {
   std::string formula;  ///< of the whole term, with braces around indices and exponents
 };
 
-/// A known reason for a method to fall short of its nominal order.
-struct Shortfall {
-  std::string cause;
-  std::optional<int> local_order;  ///< the most that it leaves, if theory says
-};
-
 class MethodDefinition {
  public:
   explicit MethodDefinition(StepperFactory steppers) : steppers_(std::move(steppers)) {}
@@ -102,7 +96,8 @@ class MethodDefinition {
     return {};
   }
 
-  [[nodiscard]] virtual std::optional<Shortfall> shortfall() const { return {}; }
+  /// A known reason for the method to fall short of its nominal order.
+  [[nodiscard]] virtual std::optional<std::string> shortfall() const { return {}; }
 
   [[nodiscard]] std::string label() const {
     return options().empty() ? name() : name() + " (" + options() + ")";

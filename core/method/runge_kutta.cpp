@@ -53,7 +53,7 @@ class RungeKuttaMethod final : public MethodDefinition {
     return StabilityFunction{numerator, denominator};
   }
 
-  [[nodiscard]] std::optional<Shortfall> shortfall() const override {
+  [[nodiscard]] std::optional<std::string> shortfall() const override {
     constexpr int digits = 150;
     const DigitsScope scope(digits);
     const auto differ = [](const Multi& a, const Multi& b) {
@@ -62,18 +62,17 @@ class RungeKuttaMethod final : public MethodDefinition {
     const Coefficients rk = tableau_.coefficients();
     for (int i = 0; i < rk.c.size(); ++i) {
       if (const Multi sum = rk.a.row(i).sum(); differ(sum, rk.c[i])) {
-        return Shortfall{fmt::format("row {0} of a sums to {1}, which differs from c_{0} by {2}",
-                                     i + 1, to_short(sum), to_short(sum - rk.c[i], 2)),
-                         std::nullopt};
+        return fmt::format("row {0} of a sums to {1}, which differs from c_{0} by {2}", i + 1,
+                           to_short(sum), to_short(sum - rk.c[i], 2));
       }
     }
     Vector<Multi> terms = rk.b;
     for (int k = 1; k <= order(); ++k, terms = terms.cwiseProduct(rk.c).eval()) {
       if (const Multi wanted = Multi(1) / k; differ(terms.sum(), wanted)) {
-        return Shortfall{
-            fmt::format("the tableau misses the order condition sum of b_i c_i^{} = 1/{} by {}",
-                        k - 1, k, to_short(terms.sum() - wanted, 2)),
-            std::nullopt};
+        return fmt::format(
+            "the tableau misses the order condition sum of b_i c_i^{} = 1/{} by {}{}", k - 1, k,
+            to_short(terms.sum() - wanted, 2),
+            abs(terms.sum() - wanted) < 1e-6 ? "; write its entries exactly, as in 1/6" : "");
       }
     }
     return std::nullopt;

@@ -69,21 +69,20 @@ class SioMethod final : public MethodDefinition {
                        fmt::format("J c_{{{}}} h^{{{}}}/{}", m() + 1, m() + 2, divisor)};
   }
 
-  [[nodiscard]] std::optional<Shortfall> shortfall() const override {
+  [[nodiscard]] std::optional<std::string> shortfall() const override {
     const int cap = std::min(quadrature_cap(), iteration_cap());
     if (cap >= m() + 2) return std::nullopt;
     if (cap == quadrature_cap()) {
-      return Shortfall{
-          fmt::format("the {} quadrature is exact only to degree {}, which caps the local order at "
-                      "{}; {} keeps the full order",
-                      settings_.quadrature().name(), settings_.quadrature().degree(), cap,
-                      settings_.default_quadrature().name()),
-          cap};
+      return fmt::format(
+          "the {} quadrature is exact only to degree {}, which caps the local order at "
+          "{}; {} keeps the full order",
+          settings_.quadrature().name(), settings_.quadrature().degree(), cap,
+          settings_.default_quadrature().name());
     }
-    return Shortfall{fmt::format("too few iterations: {} can give a local order of {} at most, and "
-                                 "the full order takes {}",
-                                 iterations_in_words(), cap, m() + 2 - start_order()),
-                     cap};
+    return fmt::format(
+        "too few iterations: {} can give a local order of {} at most, and "
+        "the full order takes {}",
+        iterations_in_words(), cap, m() + 2 - start_order());
   }
 
  private:

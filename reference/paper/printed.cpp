@@ -11,10 +11,11 @@ std::vector<PrintedTable> printed_tables() {
   const Setting file = parse_toml(paper_files().front().text, "printed.toml");
   std::vector<PrintedTable> tables;
   for (const Setting& entry : Fields(file, {"table"}).require("table").items) {
-    const Fields table(entry, {"problem", "step", "column"});
+    const Fields table(entry, {"problem", "step", "quadrature", "column"});
     tables.push_back({static_cast<int>(tables.size()) + 1,
                       table.text_or("problem", ""),
                       table.text_or("step", ""),
+                      table.text_or("quadrature", ""),
                       {}});
     for (const Setting& item : table.require("column").items) {
       const Fields fields(item, {"heading", "printed", "really", "truncated"});

@@ -22,6 +22,7 @@ struct PrintedTable {
   int number = 0;
   std::string problem;
   std::string step;
+  std::string quadrature;
   std::vector<PrintedColumn> columns;
 };
 

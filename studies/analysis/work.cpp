@@ -38,7 +38,7 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
   const Multi size = std::max(size_of(end.y), size_of(truth.at(model.from).y));
 
   std::vector<WorkPoint> points;
-  std::string failure = "its error exceeds the solution";
+  std::string failure;
   for (int level = 0; level < spec.levels.value_or(most_levels); ++level) {
     const std::int64_t steps = spec.first_steps << level;
     const Run run{spec.model, spec.method, spec.precision,
@@ -48,7 +48,7 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
       const Multi error = size_of(difference(result.end, end.y));
       const Multi round_off =
           expected_round_off(size, spec.precision, steps) + 100 * end.uncertainty;
-      if (error > size && size > 0) continue;
+      if (error > size && size > 0) throw ComputationError("its error exceeds the solution");
       points.push_back({steps, to_scientific(error, 4), to_scientific(round_off, 2),
                         result.work.evaluations, result.work.operations,
                         spec.timed ? std::optional(time_of(run, result.seconds)) : std::nullopt});
@@ -57,6 +57,7 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
       if (!spec.levels && (error <= round_off || cost > run_budget(spec.precision))) break;
     } catch (const ComputationError& error) {
       failure = error.what();
+      points.clear();  // an unstable method can be lucky for a step or two
     }
   }
   if (points.empty()) throw ComputationError("no run succeeded; at the smallest step, " + failure);

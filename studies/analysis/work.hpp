@@ -28,7 +28,7 @@ struct WorkPoint {
   std::optional<double> seconds;
 };
 
-/// Runs that fail, or whose error exceeds the solution itself, are left out.
+/// A run that fails, or whose error exceeds the solution, is left out with all coarser ones.
 std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths);
 
 enum class Cost { evaluations, operations, seconds };

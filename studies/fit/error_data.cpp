@@ -100,7 +100,7 @@ class DataReader {
     choose_step_column();
     std::vector<std::size_t> error_columns;
     for (std::size_t i = 0; i < sheet_.columns; ++i) {
-      if (i == step_ || !has_numbers(i) || (i < step_ && is_index(i))) continue;
+      if (i == step_ || !has_numbers(i) || (i < step_ && (is_index(i) || is_label(i)))) continue;
       if (roles_[i] == Role::unknown) {
         error_columns.push_back(i);
       } else {
@@ -194,6 +194,15 @@ class DataReader {
            counts_rows(column, 1);
   }
 
+  /// Text, or a parameter that keeps its value over several rows.
+  [[nodiscard]] bool is_label(std::size_t column) const {
+    std::set<std::string> values;
+    for (const SheetRow& row : sheet_.rows) values.insert(row.cells[column].text);
+    const bool named_error =
+        has_header() && lowercase(sheet_.headings[column]).find("err") != std::string::npos;
+    return !has_numbers(column) || (3 * values.size() <= sheet_.rows.size() && !named_error);
+  }
+
   void choose_step_column() {
     for (const Role role : {Role::step, Role::count}) {
       step_ = std::ranges::find(roles_, role) - roles_.begin();
@@ -233,11 +242,11 @@ class DataReader {
     return StepColumn::count;
   }
 
-  /// Text to the left of the steps, such as a method's name, sorts the rows into series.
+  /// A label to the left of the steps, such as a method's name, sorts the rows into series.
   [[nodiscard]] std::vector<std::pair<std::string, Rows>> groups() const {
     std::vector<std::size_t> label_columns;
     for (std::size_t i = 0; i < step_; ++i) {
-      if (!has_numbers(i)) label_columns.push_back(i);
+      if (is_label(i)) label_columns.push_back(i);
     }
     std::vector<std::pair<std::string, Rows>> found;
     std::map<std::string, std::size_t> position;

@@ -1,6 +1,7 @@
 // kind = "table": the true solution and each method's error, in the layout of the paper's tables.
 #include <fmt/format.h>
 
+#include "sio/core/implicit/solver_kind.hpp"
 #include "sio/core/number/convert.hpp"
 #include "sio/studies/kinds/solve_cases.hpp"
 #include "sio/studies/paper/compare.hpp"
@@ -10,7 +11,7 @@ namespace sio::detail {
 namespace {
 
 Text error_heading(const MethodDefinition& method) {
-  const Text name = method_text(method.label());
+  const Text name = method_text(method.name());
   if (!name.latex().starts_with("$T_")) return name;
   return Text::markup(name.plain(), name.latex().substr(0, name.latex().size() - 1) + "(t-h,t)$");
 }
@@ -51,6 +52,15 @@ std::optional<Table> error_table(const Combination& combination,
   return table;
 }
 
+void note_options(Table& table, const std::vector<MethodPtr>& methods) {
+  for (const MethodPtr& method : methods) {
+    // Which solver found the root makes no difference to it.
+    const std::string options = method->options();
+    if (options.empty() || std::ranges::count(names_of(SolverKind{}), options) > 0) continue;
+    table.notes.push_back(method_text(method->name()) + " is run with " + options + ".");
+  }
+}
+
 /// Marks where `table` departs from the paper's, and faults any departure that is not on record.
 void set_against_print(Table& table, const PrintedTable& printed,
                        const std::vector<MethodPtr>& methods, Outcomes outcomes, Section& section) {
@@ -67,7 +77,7 @@ void set_against_print(Table& table, const PrintedTable& printed,
     for (std::size_t row = 0; row < column.printed.size(); ++row) {
       const Agreement agreement = compare_with_print(solution.error[row], column.printed[row]);
       if (agreement == Agreement::truncated) {
-        table.rows[row][i + 2] += Text::markup("+", "\\rlap{$^{\\dagger}$}");
+        table.rows[row][i + 2] += Text::markup("+", "\\rlap{\\,$\\dagger$}");
         truncated.push_back(Text::number(column.printed[row]));
       }
       if (is_on_record(column, solution.t[row], agreement)) continue;
@@ -82,7 +92,7 @@ void set_against_print(Table& table, const PrintedTable& printed,
                           " under the headings " + listed(their_headings) + ".");
   }
   if (!truncated.empty()) {
-    table.notes.push_back(Text::markup("+ ", "$^{\\dagger}$\\,") +
+    table.notes.push_back(Text::markup("+ ", "$\\dagger$ ") +
                           "Rounded here. The paper truncates, and prints " + listed(truncated) +
                           ".");
   }
@@ -127,9 +137,12 @@ Study build_table_study(const Fields& fields, TruthCache& truths) {
       table->name = numbered(section.name, i, runs.combinations.size());
       if (runs.combinations.size() > 1)
         table->caption += " Computed in " + precision_in_words(combination.precision.name()) + ".";
-      if (printed)
+      if (printed) {
         set_against_print(*table, *printed, runs.methods, runs.of_combination(outcomes, i),
                           section);
+      } else {
+        note_options(*table, runs.methods);
+      }
       section.content.blocks.emplace_back(std::move(*table));
     }
   };

@@ -76,8 +76,8 @@ Text compare_sides(const Race& race, Side other, const std::string& other_name, 
   }
   if (ratios.empty()) return text + ".";
   const auto [low, high] = std::ranges::minmax(ratios);
-  return text + ", at " + Text::number(to_short(widen(low), 2)) + " to " +
-         Text::number(to_short(widen(high), 2)) + " times the cost.";
+  return text + " (it costs " + Text::number(to_short(widen(low), 2)) + " to " +
+         Text::number(to_short(widen(high), 2)) + " times as much).";
 }
 
 }  // namespace
@@ -104,7 +104,7 @@ Table runs_table(const Race& race) {
 std::vector<Block> standings(const std::string& name, const Race& race, Cost cost) {
   Table table{
       name,
-      "The " + cost_name(cost) + " that it takes to reach an error, on " + race_text(race) + ".",
+      "The cost of reaching an error, in " + cost_name(cost) + ", on " + race_text(race) + ".",
       {{"method", Align::left}}};
   for (const WorkCurve& curve : race.curves)
     table.rows.push_back({method_text(curve.method->label())});

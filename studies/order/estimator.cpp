@@ -52,7 +52,7 @@ bool fails_to_converge(LogRows rows, Floor floor) {
   const auto tail = fit_tail(rows);
   const bool smooth = tail && tail->order < 0.05 && tail->uncertainty < 0.1;
   const bool large = floor == Floor::measured || last > -3.5 * ln10;
-  if (smooth && large) return true;
+  if (smooth && large && (floor == Floor::measured || most.error - last < 3 * ln10)) return true;
   if (most.error - last > 1.5 * ln10) return false;
   if (smooth)
     return !is_round_off_sized(last) && !is_round_off_sized(least.error) && rows.size() > 5 &&

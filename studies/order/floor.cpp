@@ -22,11 +22,14 @@ class FloorFinder {
     std::size_t first_stall = rows_.size();
     for (std::size_t k = 1; k <= rates_.size(); ++k) {
       const bool at_end = k == rates_.size();
-      if (!at_end && !stalls(k)) continue;
-      if (!at_end) first_stall = std::min(first_stall, marks_[k + 1]);
-      const auto next = at_end ? without_floor() : with_floor_at(k);
+      const bool stall = !at_end && stalls(k);
+      if (stall) first_stall = std::min(first_stall, marks_[k + 1]);
+      const auto next = at_end ? without_floor() : (stall ? with_floor_at(k) : with_onset_at(k));
       if (!next || !is_credible(*next, first_stall)) continue;
-      if (chosen && next->tail.first < chosen->tail.last) continue;  // the same range again
+      if (chosen && next->tail.first < chosen->tail.last) {  // the same range again
+        if (next->tail.uncertainty < chosen->tail.uncertainty) chosen = next;
+        continue;
+      }
       const Choice choice = chosen ? choose(*chosen, *next) : Choice::later;
       if (choice == Choice::later) chosen = next;
       if (choice == Choice::neither) {
@@ -37,8 +40,7 @@ class FloorFinder {
     }
     if (rates_.empty()) chosen = without_floor();
     if (!chosen) return {.floor = lasting_stall()};
-    if (looks_like_false_slope(chosen->tail) || falls_on(*chosen))
-      return {.floor = lasting_stall()};
+    if (falls_on(*chosen)) return {.floor = lasting_stall()};
     return {.tail = chosen->tail, .floor = chosen->floor};
   }
 
@@ -102,29 +104,51 @@ class FloorFinder {
     return fit_before(start, level + std::log(1.5), std::max(slope, 0.0));
   }
 
-  // The series may also end just as round-off begins. That sets in far more suddenly than the
-  // next term of the error would.
+  /// How far rate k lies from where the ones before it lead: to no change, or to half the last.
+  [[nodiscard]] double surprise(std::size_t k) const {
+    const double change = rates_[k] - rates_[k - 1];
+    if (k < 2) return std::abs(change);
+    return std::min(std::abs(change), std::abs(change - (rates_[k - 1] - rates_[k - 2]) / 2));
+  }
+
+  // Round-off need not stall the errors at first, but it sets in far more suddenly than the next
+  // term of the error would.
+  [[nodiscard]] std::optional<Candidate> with_onset_at(std::size_t k) const {
+    if (k < 3) return std::nullopt;
+    const double jump = surprise(k);
+    const bool near_end = k + 3 >= rates_.size();
+    if (jump < (near_end ? 4 : 6) * surprise(k - 1) || jump < (near_end ? 0.01 : 0.1))
+      return std::nullopt;
+    const LogRow& before = rows_[marks_[k]];
+    const LogRow& row = rows_[marks_[k + 1]];
+    const double expected = before.error - rates_[k - 1] * (before.h - row.h);
+    const double level =
+        std::max(row.error, expected) + std::log(2 * std::min(1.0, jump * (before.h - row.h)));
+    // A small wobble is round-off only if the errors then stop at about its level.
+    if (jump < 0.5 && rows_[marks_[std::min(k + 4, rates_.size())]].error < level - 1.5 * decade)
+      return std::nullopt;
+    const auto found = fit_before(marks_[k + 1], level, 0);
+    return found && found->tail.uncertainty <= (jump < 6 * surprise(k - 1) ? 0.02 : 0.1)
+               ? found
+               : std::nullopt;
+  }
+
   [[nodiscard]] std::optional<Candidate> without_floor() const {
-    std::optional<Candidate> best;
-    if (const auto tail = fit_tail(rows_)) best = Candidate{*tail, rows_.size()};
-    for (std::size_t dropped = 1; dropped <= 2 && dropped + 3 <= rates_.size(); ++dropped) {
-      const std::size_t k = rates_.size() - dropped;
-      const double jump = std::abs(rates_[k] - rates_[k - 1]);
-      if (jump < 6 * std::abs(rates_[k - 1] - rates_[k - 2]) || jump < 0.01) continue;
-      const LogRow& before = rows_[marks_[k]];
-      const LogRow& row = rows_[marks_[k + 1]];
-      const double level = row.error + std::log(2 * std::min(1.0, jump * (before.h - row.h)));
-      const auto next = fit_before(marks_[k + 1], level, 0);
-      if (!next || next->tail.uncertainty > 0.1) continue;
-      if (!best || next->tail.uncertainty < best->tail.uncertainty) best = next;
-    }
-    return best;
+    const auto tail = fit_tail(rows_);
+    return tail ? std::optional(Candidate{*tail, rows_.size()}) : std::nullopt;
   }
 
   /// Noise lines up over three or four rows now and then.
   [[nodiscard]] bool is_credible(const Candidate& candidate, std::size_t first_stall) const {
     const Tail& tail = candidate.tail;
     if (tail.order < 0.1) return false;
+    // Two rates are little to go on: they must be all but whole, or a third must roughly agree.
+    if (tail.last == 2 && rows_.size() > 3 &&
+        std::abs(rate_between(rows_[2], rows_[3]) - tail.order) > 0.8 &&
+        std::abs(rate_between(rows_[1], rows_[2]) - std::round(tail.order)) > 0.08) {
+      return false;
+    }
+    if (looks_like_false_slope(tail)) return false;
     return tail.last <= first_stall || (tail.rows() >= 4 && fall(tail) > 0.8 * decade);
   }
 
@@ -139,7 +163,14 @@ class FloorFinder {
   [[nodiscard]] Choice choose(const Candidate& earlier, const Candidate& later) const {
     const Tail& a = earlier.tail;
     const Tail& b = later.tail;
-    if (b.order > a.order + 0.5) return Choice::later;
+    if (b.order > a.order + 0.5) {
+      // A result that happens to be exact in binary drops far below the floor, to a steeper line.
+      const bool drops =
+          a.uncertainty < 0.05 && rate_between(rows_[a.last], rows_[b.first]) > b.order + 1;
+      if (!drops) return Choice::later;
+      return is_round_off_sized(rows_[a.last + 1].error) || ends_abruptly(a) ? Choice::earlier
+                                                                             : Choice::neither;
+    }
     if (b.order > a.order - 0.5)
       return b.uncertainty < a.uncertainty ? Choice::later : Choice::earlier;
     const bool round_off_sized = is_round_off_sized(rows_[b.first].error);
@@ -147,8 +178,17 @@ class FloorFinder {
     if (flat_intervals(a.last, b.first + 1, b.order) >= 2 || ends_abruptly(a)) {
       return round_off_sized || fall(b) < fall(a) ? Choice::earlier : Choice::neither;
     }
-    if (round_off_sized) return long_range ? Choice::neither : Choice::earlier;
+    if (round_off_sized) return long_range && !has_cliff(a, b) ? Choice::neither : Choice::earlier;
     return long_range ? Choice::later : Choice::neither;
+  }
+
+  /// Whether the rate gets from one order to the other in a single interval.
+  [[nodiscard]] bool has_cliff(const Tail& a, const Tail& b) const {
+    for (std::size_t k = 1; k < rates_.size() && marks_[k] <= b.first; ++k) {
+      if (marks_[k] >= a.last && rates_[k - 1] - rates_[k] > 0.85 * (a.order - b.order))
+        return true;
+    }
+    return false;
   }
 
   /// Whether the first rate to leave the order does so with no warning in the one before it.
@@ -168,7 +208,11 @@ class FloorFinder {
       if (flat && tail.order < 4.5 && is_round_off_sized(rows_[marks_[k]].error)) return true;
       const bool after_steep_fall = k >= 2 && rates_[k - 2] > tail.order + 0.7 &&
                                     std::abs(rates_[k - 1] - rates_[k - 2]) < 0.3 * rates_[k - 2];
-      if (after_steep_fall && flat_intervals(marks_[k], tail.first + 1, tail.order) >= 2 &&
+      // After a sign change the rates come back gradually, and not all at once.
+      const bool at_once =
+          std::abs(rate_between(rows_[tail.first], rows_[tail.first + 1]) - tail.order) < 0.01;
+      if (after_steep_fall &&
+          flat_intervals(marks_[k], tail.first + 1, tail.order) >= (at_once ? 1 : 2) &&
           fall(tail) < rows_.front().error - rows_[marks_[k]].error) {
         return true;
       }

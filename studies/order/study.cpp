@@ -12,7 +12,7 @@
 namespace sio::detail {
 namespace {
 
-/// Questions a `higher` or `lower` before it is reported.
+/// Questions a surprising verdict before it is reported.
 class Examiner {
  public:
   Examiner(const OrderSpec& spec, TruthCache& truths, const Conclusion& conclusion)
@@ -24,8 +24,7 @@ class Examiner {
   [[nodiscard]] std::optional<std::string> known_cause() const {
     const OrderResult& result = conclusion_.result;
     if (result.order.value_or(0) < spec_.nominal_order() - 0.1) {
-      const auto shortfall = spec_.method->shortfall();
-      return shortfall ? std::optional(shortfall->cause) : std::nullopt;
+      return spec_.method->shortfall();
     }
     if (result.order < spec_.nominal_order() + 0.1) return std::nullopt;
     std::string formula;
@@ -61,8 +60,16 @@ class Examiner {
             format_order(*free.order, 1));
       }
     }
+    if (estimate.order > spec_.nominal_order() + 0.5 && !conclusion_.result.leading_term.empty()) {
+      return "the leading term is not zero, so it will take over; add smaller steps";
+    }
     if (estimate.drifting) return "the rates are still moving away from it; add smaller steps";
     return std::nullopt;
+  }
+
+  /// Whether a local study that is free to go as deep as it likes finds less than the full order.
+  [[nodiscard]] bool falls_short_locally() const {
+    return unconstrained(ErrorKind::local).result.verdict == Verdict::lower;
   }
 
  private:
@@ -136,13 +143,21 @@ void validate(const OrderSpec& spec) {
 OrderResult study_order(const OrderSpec& spec, TruthCache& truths) {
   const Conclusion conclusion = sweep_steps(spec, truths);
   OrderResult result = conclusion.result;
+  const Examiner examiner(spec, truths, conclusion);
   if (result.verdict != Verdict::higher && result.verdict != Verdict::lower) {
     const auto shortfall = spec.method->shortfall();
-    if (shortfall && !spec.expected)
-      result.reason += ". This study does not show it, but " + shortfall->cause;
+    if (!shortfall || spec.expected) return result;
+    if (result.verdict == Verdict::confirmed && examiner.falls_short_locally()) {
+      result.verdict = Verdict::inconclusive;
+      result.reason +=
+          ", but smaller steps show less (see the local error, with steps and precision left "
+          "free): ";
+    } else {
+      result.reason += ". This study does not show it, but ";
+    }
+    result.reason += *shortfall;
     return result;
   }
-  const Examiner examiner(spec, truths, conclusion);
   if (const auto cause = examiner.known_cause()) {
     result.reason += ": " + *cause;
   } else if (const auto doubt = examiner.doubt()) {

@@ -29,6 +29,7 @@ class Sweep {
       : spec_(spec),
         truths_(truths),
         expected_(spec.expected.value_or(spec.nominal_order())),
+        flawed_(spec.method->shortfall().has_value()),
         levels_(spec.steps.size() > 1 ? std::optional(static_cast<int>(spec.steps.size()))
                                       : spec.levels) {}
 
@@ -95,8 +96,15 @@ class Sweep {
     const auto used = std::ranges::count(estimate.use, RowUse::used);
     if (estimate.finding == Estimate::Finding::no_convergence) return used >= 14;
     if (estimate.finding != Estimate::Finding::order || estimate.drifting) return false;
-    // A surprise has to last over more halvings, in case a weak term of lower order emerges.
-    const int extra = conclusion.result.verdict == Verdict::confirmed ? 0 : 4;
+    // A surprise has to last over more halvings, in case a weak term of lower order emerges. For a
+    // method with a known flaw, the full order is the surprise.
+    const OrderResult& result = conclusion.result;
+    if (result.verdict == Verdict::higher && result.order > spec_.nominal_order() + 0.5 &&
+        !result.leading_term.empty())
+      return false;
+    const bool surprise =
+        flawed_ ? result.order > spec_.nominal_order() - 0.5 : result.verdict != Verdict::confirmed;
+    const int extra = surprise ? (spec_.is_local() ? 12 : 4) : 0;
     return spec_.is_local() ? estimate.uncertainty <= 0.002 && used >= 9 + extra
                             : estimate.uncertainty <= 0.01 && used >= 5 + extra;
   }
@@ -112,6 +120,7 @@ class Sweep {
       const double cost = probe.cost() - before;
       spent_ += cost;
       conclusion = conclude(measurements, Floor::measured, expected_);
+      conclusion.result.leading_term = probe.leading_term();
       const std::vector<OrderPoint>& points = conclusion.result.points;
       if (levels_) {
         if (level + 1 == *levels_)
@@ -129,7 +138,6 @@ class Sweep {
       throw ComputationError("every step size failed; at the smallest, " + points.back().failure);
     }
     conclusion.result.precision = precision.name();
-    conclusion.result.leading_term = probe.leading_term();
     return {std::move(conclusion), *stop};
   }
 
@@ -185,6 +193,7 @@ class Sweep {
   const OrderSpec& spec_;
   TruthCache& truths_;
   double expected_;
+  bool flawed_;
   std::optional<int> levels_;
   Expr natural_step_;
   double spent_ = 0;

@@ -11,7 +11,7 @@ namespace {
 constexpr double largest_uncertainty = 0.35;
 constexpr double noisiest_row = 0.1;       // a noisier row is never part of a fit
 constexpr double quietest_dropped = 1e-3;  // a quieter row is never left out of one
-constexpr double visible_drift = 0.02;
+constexpr double visible_drift = 0.03;
 
 struct Rate {
   double value;
@@ -35,14 +35,16 @@ Rate extrapolate(const Rate& coarse, const Rate& fine) {
 /// Up to four rows, at least `ratio` apart, that end with row `last`; and the rates between them.
 struct Chain {
   std::size_t first;
+  std::size_t middle;  ///< where the two finest rates start
   std::size_t last;
   std::vector<Rate> rates;  ///< finest first
 
-  Chain(LogRows rows, std::size_t end, double ratio) : first(end), last(end) {
+  Chain(LogRows rows, std::size_t end, double ratio) : first(end), middle(end), last(end) {
     for (std::size_t i = end; i-- > 0 && rates.size() < 3;) {
       if (rows[i].h - rows[first].h < std::log(ratio)) continue;
       rates.push_back(rate_of(rows[i], rows[first], rows[end].h));
       first = i;
+      if (rates.size() <= 2) middle = i;
     }
   }
 
@@ -53,9 +55,19 @@ struct Chain {
         std::abs(rates[0].value - rates[1].value) - rates[0].noise - rates[1].noise;
     const double before = std::abs(rates[1].value - rates[2].value);
     const double shrink = (rates[1].step - rates[0].step) / (rates[2].step - rates[1].step);
-    return change > std::sqrt(shrink) * 1.3 * before ? change : 0;
+    return change > std::sqrt(shrink) * 1.5 * before ? change : 0;
   }
 };
+
+/// Rates that reach a whole number at full speed are passing through it, not settling on it.
+bool passes_through(const Chain& chain) {
+  if (chain.rates.size() < 3) return false;
+  const std::vector<Rate>& rates = chain.rates;
+  const double change = rates[0].value - rates[1].value;
+  const double before = rates[1].value - rates[2].value;
+  const bool steady = std::abs(change) > 0.04 + rates[0].noise && change / before > 0.7;
+  return steady && (std::round(rates[0].value + change) - rates[0].value) / change < 0.4;
+}
 
 double distance_to_whole(double x) { return std::abs(x - std::round(x)); }
 
@@ -75,18 +87,24 @@ std::optional<Tail> judge_chain(LogRows rows, const Chain& chain) {
     uncertainty += distance / 2 + (pure_power ? 0.02 : 0.1);
   }
 
-  // The rows after the chain are noisy, but must still agree with it.
+  // The rows that the chain skips, and the noisy ones after it, must still agree with it.
   const LogRow& end = rows[chain.last];
-  for (const LogRow& row : rows.subspan(chain.last + 1)) {
-    if (row.noise > 5 * noisiest_row) continue;
-    const Rate onward = rate_of(end, row, end.h);
-    const double expected =
-        limit.value + (rates[0].value - limit.value) * onward.step / rates[0].step;
-    uncertainty = std::max(uncertainty, 2 * (std::abs(onward.value - expected) - onward.noise));
+  for (const LogRow& row : rows.subspan(chain.middle)) {
+    if (row.noise > 5 * noisiest_row || &row == &end) continue;
+    const Rate own = &row < &end ? rate_of(row, end, end.h) : rate_of(end, row, end.h);
+    const double expected = limit.value + (rates[0].value - limit.value) * own.step / rates[0].step;
+    uncertainty = std::max(uncertainty, 2 * (std::abs(own.value - expected) - own.noise));
   }
   if (!(uncertainty <= largest_uncertainty)) return std::nullopt;
   return Tail{
       .order = limit.value, .uncertainty = uncertainty, .first = chain.first, .last = chain.last};
+}
+
+// Rates on their way to a whole order often pause in between, so a fraction needs better proof.
+bool is_doubtful_fraction(const Tail& tail) {
+  const bool whole = distance_to_whole(tail.order) <= std::min(tail.uncertainty + 0.02, 0.22);
+  const bool half = distance_to_whole(2 * tail.order) < 0.1 && tail.uncertainty < 0.13;
+  return !whole && !half && tail.uncertainty > 0.05;
 }
 
 // Noise that no one has declared, such as sampling error: extrapolated rates that jump to and fro.
@@ -105,10 +123,13 @@ double scatter(LogRows rows) {
     if (!jumps.empty() && jump * jumps.back() < 0) ++reversals;
     jumps.push_back(jump);
   }
-  if (jumps.size() < 4 || 2 * reversals < jumps.size()) return 0;
+  if (jumps.size() < 4 || 2 * reversals + 1 < jumps.size()) return 0;
   for (double& jump : jumps) jump = std::abs(jump);
+  const double finest = std::max(jumps[0], jumps[1]);
   std::ranges::sort(jumps);
-  return 2 * jumps[(jumps.size() - 1) / 2];
+  // Coarse steps jump about too, but scatter does not die away.
+  const double typical = jumps[(jumps.size() - 1) / 2];
+  return typical < noisiest_row && finest > typical / 4 ? 2.5 * typical : 0;
 }
 
 void extend_range(LogRows rows, Tail& tail) {
@@ -158,6 +179,7 @@ std::optional<Tail> fit_tail(LogRows given) {
   for (LogRow& row : rows) row.noise = std::max(row.noise, hidden_noise);
 
   std::optional<Tail> best;
+  bool doubted = false;  // finer rows pointed to a fraction, which coarser ones cannot overrule
   std::optional<double> divergence;  // at the finest rows that are quiet enough to show it
   for (std::size_t end = rows.size(); end-- > 2;) {
     if (rows[end].noise > std::max(noisiest_row, hidden_noise)) continue;
@@ -165,25 +187,25 @@ std::optional<Tail> fit_tail(LogRows given) {
     if (!divergence && halving.rates.size() == 3 && halving.rates[0].noise < 0.05) {
       divergence = halving.divergence();
     }
+    std::optional<Tail> here;
     for (const double ratio : {1.1, 1.3, 1.7, 3.5, 7.0, 14.0}) {
       const Chain chain(rows, end, ratio);
       // Two rates must do only if there is no third, or noise has forced them far apart.
       if (chain.rates.size() < 3 && ratio > 1.1 && hidden_noise < quietest_dropped) continue;
       const auto tail = judge_chain(rows, chain);
-      if (tail && (!best || tail->uncertainty < best->uncertainty)) best = tail;
+      if (tail && (!here || tail->uncertainty < here->uncertainty)) here = tail;
+    }
+    if (passes_through(halving) || (here && is_doubtful_fraction(*here))) {
+      doubted = true;
+    } else if (here && (!best || here->uncertainty < best->uncertainty) &&
+               (!doubted || here->uncertainty <= 0.05)) {
+      best = here;
     }
     if (rows[end].noise < quietest_dropped || rows[end].noise <= hidden_noise) break;
     if (end > 0 && rows[end].noise < 1.2 * rows[end - 1].noise && rows[end].noise < 0.01) break;
   }
   if (!best || divergence > visible_drift) return std::nullopt;
 
-  // Rates on their way to a whole order often pause in between, so a fraction needs better proof.
-  const double from_whole = distance_to_whole(best->order);
-  const bool near_half = distance_to_whole(2 * best->order) < 0.06 && best->uncertainty < 0.1;
-  if (from_whole > std::min(best->uncertainty + 0.02, 0.22) && best->uncertainty > 0.05 &&
-      !near_half) {
-    return std::nullopt;
-  }
   best->drifting = divergence > 1e-6;
   best->uncertainty = std::max(best->uncertainty + 4 * divergence.value_or(0), 1e-4);
   extend_range(rows, *best);

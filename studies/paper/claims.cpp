@@ -25,19 +25,18 @@ std::span<const Claim> paper_claims() {
        "On $y' = \\lambda y$, a step multiplies $y$ by the rational function that the paper "
        "derives.",
        check_stability_function},
-      {"SIO(2) and the trapezoidal rule", "SIO(2) has the stability of the trapezoidal rule.",
-       check_trapezoid},
-      {"First region around that of m = 2",
+      {"Stability of SIO(2)", "SIO(2) has the stability of the trapezoidal rule.", check_trapezoid},
+      {"Nested stability regions",
        "$m = 7$ is the first whose stability region contains that of $m = 2$.", check_containment},
       {"SIO(3) and Taylor regions",
        "The stability region of SIO(3) exceeds those of the Taylor methods below order 6.",
        check_against_taylor_regions},
       {"Simpson's rule", "Simpson's rule can serve for the integral with no loss of order.",
        check_simpson},
-      {"Gauss and exact integration",
+      {"Gauss or exact integral",
        "In Examples 1 and 2, Gauss quadrature gives the same tables as exact integration.",
        check_exact_integration},
-      {"SIO is more accurate than Taylor",
+      {"More accurate than Taylor",
        "SIO has smaller errors than the Taylor method of the same order.", check_beats_taylor},
   });
   return claims;

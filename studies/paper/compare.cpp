@@ -56,10 +56,9 @@ std::vector<ComparedColumn> compare_table(const PrintedTable& table, const Preci
                                           TruthCache& truths) {
   std::vector<ComparedColumn> columns;
   for (const PrintedColumn& printed : table.columns) {
+    const MethodOptions options{Quadrature::parse({table.quadrature, ""}), SolverKind::fixed_point};
     const MethodPtr method =
-        printed.is_solution()
-            ? make_taylor(1)
-            : find_method({printed.heading, ""}, {.solver = SolverKind::fixed_point});
+        printed.is_solution() ? make_taylor(1) : find_method({printed.heading, ""}, options);
     const Solution solution = solve_as_in(table, method, precision, truths);
     ComparedColumn column{printed.heading, {}, {}};
     for (std::size_t row = 0; row < printed.printed.size(); ++row) {

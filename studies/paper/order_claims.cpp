@@ -96,7 +96,7 @@ Ruling check_iterates(TruthCache& truths) {
                           "the paper's start $w = y$, and {} from the "
                           "Taylor polynomial $w = P(1)$. The claim needs at least {}.",
                           m, m + 2, fmt::join(previous, ", "), fmt::join(taylor, ", "), m + 1),
-              std::ranges::min(taylor) >= m + 1, "from the start $w = P(1)$, not from $w = y$");
+              std::ranges::min(taylor) >= m + 1, "if the iteration starts from $w = P(1)$");
 }
 
 Ruling check_simpson(TruthCache& truths) {

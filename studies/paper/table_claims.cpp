@@ -122,7 +122,7 @@ Ruling check_beats_taylor(TruthCache& truths) {
                           "$y(0) = 0$, with $h = 0.01$, the errors at $t = 2$ are ${}$ for SIO(4) "
                           "and ${}$ for $T_4$.",
                           least, most, math_number(sio), math_number(taylor)),
-              least > 1, "on the paper's examples, not in general");
+              least > 1, "on its examples, not in general");
 }
 
 }  // namespace sio::detail

@@ -1,5 +1,6 @@
 // Tables as LaTeX. One that is too wide or too long for a page becomes several.
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -9,8 +10,8 @@
 namespace sio::detail {
 namespace {
 
-// Widths are in digits at footnote size. A plain article's line holds 81.
-constexpr double page_width = 96;
+// Widths are in digits at footnote size, for a line of 16 cm.
+constexpr double page_width = 104;
 constexpr double column_padding = 2.9;
 constexpr double widest_label = 34;
 constexpr double narrowest_paragraph = 28;
@@ -32,6 +33,7 @@ class LatexTable {
       const bool long_label = column.align == Align::left && width > widest_label;
       if (long_label || set_width(column.heading) > widest_label + 10)
         column.align = Align::paragraph;
+      wanted_.push_back(width);
       if (column.align == Align::paragraph) width = std::min(width, narrowest_paragraph);
       widths_.push_back(width + column_padding);
     }
@@ -62,15 +64,17 @@ class LatexTable {
   }
 
  private:
-  [[nodiscard]] double paragraph_width() const {
+  /// Paragraph columns share what the others leave, the longer ones getting more.
+  [[nodiscard]] double paragraph_width(std::size_t column) const {
     double left = page_width;
-    double paragraphs = 0;
+    double shares = 0;
     for (std::size_t i = 0; i < widths_.size(); ++i) {
       const bool wraps = table_.columns[i].align == Align::paragraph;
       left -= wraps ? column_padding : widths_[i];
-      paragraphs += wraps ? 1 : 0;
+      shares += wraps ? std::sqrt(wanted_[i]) : 0;
     }
-    return std::max(left / std::max(paragraphs, 1.0), 10.0);
+    return std::max(std::min(left * std::sqrt(wanted_[column]) / shares, wanted_[column] + 2),
+                    10.0);
   }
 
   [[nodiscard]] std::size_t page_end(std::size_t first) const {
@@ -79,9 +83,9 @@ class LatexTable {
       std::size_t height = 1;
       for (std::size_t i = 0; i < widths_.size(); ++i) {
         if (table_.columns[i].align != Align::paragraph) continue;
-        height = std::max(
-            height,
-            1 + static_cast<std::size_t>(0.9 * set_width(table_.rows[end][i]) / paragraph_width()));
+        height =
+            std::max(height, 1 + static_cast<std::size_t>(0.9 * set_width(table_.rows[end][i]) /
+                                                          paragraph_width(i)));
       }
       lines += height;
       if (!table_.row_gap.empty() && end % 2 == 1) ++lines;
@@ -93,12 +97,10 @@ class LatexTable {
     std::string text;
     for (const Column& column : table_.columns) {
       switch (column.align) {
+        case Align::paragraph:
         case Align::left: text += 'l'; break;
         case Align::centre: text += 'c'; break;
         case Align::right: text += 'r'; break;
-        case Align::paragraph:
-          text += fmt::format("p{{{:.2f}\\linewidth}}", paragraph_width() / page_width - 0.01);
-          break;
       }
     }
     return text;
@@ -108,9 +110,10 @@ class LatexTable {
     std::vector<std::string> cells;
     for (std::size_t i = 0; i < row.size(); ++i) {
       const bool wraps = table_.columns[i].align == Align::paragraph;
-      cells.push_back(wraps ? "{\\raggedright " + row[i].latex() +
-                                  "\\strut\\par\\vspace{-\\baselineskip}}"
-                            : row[i].latex());
+      cells.push_back(
+          wraps ? fmt::format("\\parbox[t]{{{:.2f}\\linewidth}}{{\\raggedright {}\\strut}}",
+                              paragraph_width(i) / page_width, row[i].latex())
+                : row[i].latex());
     }
     return join(cells, " & ") + " \\\\";
   }
@@ -139,6 +142,7 @@ class LatexTable {
   }
 
   Table table_;
+  std::vector<double> wanted_;  // to need no wrapping
   std::vector<double> widths_;
 };
 

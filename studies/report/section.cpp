@@ -25,8 +25,11 @@ constexpr std::string_view report_layout = R"(\usepackage[hmargin=2.2cm, vmargin
 \newcommand{\inplace}[1]{\par\bigskip\noindent\minipage{\linewidth}\captionsetup{type=#1}}
 \renewenvironment{table}[1][]{\inplace{table}}{\endminipage\par\medskip}
 \renewenvironment{figure}[1][]{\inplace{figure}}{\endminipage\par\medskip}
+\renewcommand{\label}[1]{}% nothing refers to a label, so one pass is enough
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
+\clubpenalty=10000
+\widowpenalty=10000
 \sloppy
 \raggedbottom
 
@@ -44,7 +47,9 @@ class FileWriter {
     std::string unnamed_tables;
     for (const Block& block : content.blocks) {
       if (const auto* paragraph = std::get_if<Text>(&block)) {
-        body += paragraph->latex() + "\n\n";
+        // An introduction stays on the page of what it introduces.
+        const bool introduces = &block == content.blocks.data() && content.blocks.size() > 1;
+        body += paragraph->latex() + (introduces ? "\\par\\nopagebreak\n\n" : "\n\n");
       } else if (const auto* plot = std::get_if<Plot>(&block)) {
         const std::string file = folder + plot->name + ".tikz";
         put(file, std::string(plot_banner) + to_pgfplots(*plot));
@@ -117,6 +122,9 @@ Files to_files(const Text& title, const std::vector<Section>& sections) {
       "% Written by sio.\n\\documentclass[a4paper]{{article}}\n{}{}\\begin{{document}}\n"
       "\\begin{{center}}\\Large\\bfseries {}\\end{{center}}\n\n",
       common_preamble, report_layout, title.latex());
+  if (!sections.empty() && !sections.front().title.empty()) {
+    report += "\\counterwithin{table}{section}\n\\counterwithin{figure}{section}\n\n";
+  }
   for (const Section& section : sections) {
     if (!section.title.empty()) report += "\\section{" + section.title.latex() + "}\n\n";
     report += writer.add("", section.name, section.content);
