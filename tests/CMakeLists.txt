@@ -1,0 +1,64 @@
+function(sio_configure_test target)
+  sio_configure_target(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE SIO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE sio_runner)
+endfunction()
+
+if(SIO_BUILD_FUZZERS)
+  add_executable(sio_fuzz fuzz/fuzz.cpp support/parsers.cpp)
+  sio_configure_test(sio_fuzz)
+  target_link_options(sio_fuzz PRIVATE -fsanitize=fuzzer)
+endif()
+
+if(SIO_BUILD_BENCHMARKS)
+  find_package(benchmark REQUIRED CONFIG)
+  add_executable(sio_bench bench/bench.cpp bench/peers.cpp)
+  sio_configure_test(sio_bench)
+  target_link_libraries(sio_bench PRIVATE benchmark::benchmark)
+  # The peers get every advantage; sio itself stays the portable build.
+  set_source_files_properties(bench/peers.cpp PROPERTIES
+    COMPILE_OPTIONS "-O3;-march=native;-ffp-contract=fast" SKIP_UNITY_BUILD_INCLUSION ON)
+
+  add_executable(sio_estimator_score bench/estimator_score.cpp support/known_series.cpp)
+  sio_configure_test(sio_estimator_score)
+endif()
+
+if(NOT SIO_BUILD_TESTS)
+  return()
+endif()
+
+find_package(Catch2 REQUIRED CONFIG)
+include(Catch)
+if(Catch2_VERSION VERSION_LESS 3)
+  add_library(sio_catch STATIC support/catch_main.cpp)
+  target_link_libraries(sio_catch PUBLIC Catch2::Catch2)
+  target_compile_options(sio_catch PRIVATE -O0)
+else()
+  add_library(sio_catch INTERFACE)
+  target_link_libraries(sio_catch INTERFACE Catch2::Catch2WithMain)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS core/*.cpp reference/*.cpp studies/*.cpp e2e/*.cpp)
+add_executable(sio_tests ${sources} support/known_series.cpp support/parsers.cpp support/program.cpp)
+sio_configure_test(sio_tests)
+target_link_libraries(sio_tests PRIVATE sio_catch)
+target_compile_definitions(sio_tests PRIVATE SIO_PROGRAM_DIR="${PROJECT_BINARY_DIR}")
+target_compile_options(sio_tests PRIVATE -O0)  # their time is spent in the libraries
+add_dependencies(sio_tests sio_cli)
+
+foreach(label paper order e2e)
+  catch_discover_tests(sio_tests TEST_SPEC [${label}] PROPERTIES LABELS ${label} TIMEOUT 600)
+endforeach()
+catch_discover_tests(sio_tests TEST_SPEC ~[paper]~[order]~[e2e] PROPERTIES LABELS unit TIMEOUT 600)
+
+add_test(NAME "the manual's commands run"
+         COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/e2e/manual.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+set_tests_properties("the manual's commands run" PROPERTIES LABELS e2e)
+
+foreach(route install deb find_package fetch_content)
+  add_test(NAME "package: ${route}"
+           COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${route} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set_tests_properties("package: ${route}" PROPERTIES
+    LABELS package SKIP_RETURN_CODE 77 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER} COST 100)
+endforeach()

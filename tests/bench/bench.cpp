@@ -1,0 +1,194 @@
+// The benchmarks. A name is GROUP/.../CONTENDER, and ratios.py turns the times into ratios.
+#include <benchmark/benchmark.h>
+#include <fmt/format.h>
+
+#include "bench/peers.hpp"
+#include "sio/core/expression/evaluate.hpp"
+#include "sio/core/integrate/integrate.hpp"
+#include "sio/core/method/registry.hpp"
+#include "sio/core/problem/problem.hpp"
+#include "sio/reference/catalogue/catalogue.hpp"
+#include "sio/reference/solver/truth.hpp"
+#include "sio/studies/analysis/norm.hpp"
+
+namespace sio::bench {
+namespace {
+
+using namespace detail;
+
+struct Subject {
+  std::string name;
+  Benchmark system;
+  ModelPtr model;
+};
+
+template <Real T>
+Vector<T> initial_state(const Model& model) {
+  Vector<T> y(model.size());
+  for (int i = 0; i < y.size(); ++i) y[i] = constant_value<T>(model.initial[i]);
+  return y;
+}
+
+/// Times steps of 0.001 along the solution. `make` gives the step function in the type of its
+/// argument.
+template <std::copy_constructible Make>
+void add_steps(const std::string& name, const ModelPtr& model, const Precision& precision,
+               const Make& make) {
+  benchmark::RegisterBenchmark(name.c_str(), [=](benchmark::State& state) {
+    with_number_type(precision, [&]<Real T>(std::type_identity<T>) {
+      System<T> system(model);
+      auto step = make(system);
+      Vector<T> y = initial_state<T>(*model);
+      const T h = T(1) / 1000;
+      step(h, y);  // so that the state has all its digits
+      for ([[maybe_unused]] auto repeat : state) step(h, y);
+      benchmark::DoNotOptimize(y.data());
+    });
+  });
+}
+
+void add_method(const std::string& name, const ModelPtr& model, const Precision& precision,
+                const MethodPtr& method) {
+  add_steps(name, model, precision, [method]<Real T>(System<T>& system) {
+    return [step = method->stepper(system), t = T(0)](const T& h, Vector<T>& y) { step(t, h, y); };
+  });
+}
+
+/// A comparison of times means nothing unless both sides compute the same thing.
+void check_plain_loop(const Subject& subject) {
+  System<double> system(subject.model);
+  Vector<double> ours = initial_state<double>(*subject.model);
+  Vector<double> theirs = ours;
+  make_taylor(8)->stepper(system)(0, 0.1, ours);
+  Peers<double>::plain_loop(subject.system, 8)(0.1, theirs);
+  if ((ours - theirs).norm() > 1e-13)
+    throw std::logic_error("the plain loop is wrong for " + subject.name);
+}
+
+void add_step_benchmarks(const Subject& subject) {
+  check_plain_loop(subject);
+  for (const int order : {8, 20}) {
+    for (const char* digits : {"double", "quad", "100", "1000"}) {
+      const Precision precision(digits);
+      const std::string name = fmt::format("step/{}/{}/{}/", subject.name, order, digits);
+      add_method(name + "taylor", subject.model, precision, make_taylor(order));
+      add_steps(name + "plain", subject.model, precision,
+                [=]<Real T>(System<T>&) { return Peers<T>::plain_loop(subject.system, order); });
+      add_steps(name + "limit", subject.model, precision, [=]<Real T>(System<T>&) {
+        return Peers<T>::arithmetic_limit(subject.system, order);
+      });
+      add_method(name + "sio", subject.model, precision, make_sio(order));
+    }
+  }
+}
+
+/// Times the cheapest `run(effort)` that ends within 10^-digits of the truth at t = 2.
+void add_to_accuracy(const std::string& name, const Subject& subject, int digits,
+                     const std::function<State(int)>& run) {
+  benchmark::RegisterBenchmark(name.c_str(), [=](benchmark::State& state) {
+    constexpr int most_effort = 80;
+    const State truth = TruthCache().get(subject.model, Precision::decimal(digits)).at(Expr(2)).y;
+    const auto is_accurate = [&](int effort) {
+      try {
+        return log10_of(size_of(difference(run(effort), truth))) <= -digits;
+      } catch (const ComputationError&) {
+        return false;
+      }
+    };
+    int effort = 0;
+    while (effort < most_effort && !is_accurate(effort)) ++effort;
+    if (effort == most_effort) return state.SkipWithError("the accuracy is out of reach");
+    for ([[maybe_unused]] auto repeat : state) benchmark::DoNotOptimize(run(effort));
+  });
+}
+
+void add_accuracy_benchmarks(const Subject& subject, const Precision& precision, int digits,
+                             int order) {
+  const std::string name =
+      fmt::format("accuracy/{}/{}/{}/", subject.name, precision.name(), digits);
+  add_to_accuracy(name + "taylor", subject, digits, [=, method = make_taylor(order)](int effort) {
+    return integrate({subject.model, method, precision,
+                      Grid::with_steps(0, 2, std::lround(2 * std::pow(1.15, effort)))})
+        .end;
+  });
+  for (const Odeint stepper : {Odeint::fehlberg78, Odeint::bulirsch_stoer}) {
+    add_to_accuracy(
+        name + (stepper == Odeint::fehlberg78 ? "fehlberg78" : "bulirsch_stoer"), subject, digits,
+        [=](int effort) {
+          return with_number_type(precision, [&]<Real T>(std::type_identity<T>) {
+            const Vector<T> start = initial_state<T>(*subject.model);
+            const T tolerance = std::pow(10.0, 2 - digits - std::min(effort, 12) / 2.0);
+            State end;
+            for (const T& value : Peers<T>::odeint(subject.system, stepper,
+                                                   {start.begin(), start.end()}, 2, tolerance))
+              end.push_back(widen(value));
+            return end;
+          });
+        });
+  }
+}
+
+/// A ring of weakly coupled logistic equations: sparse, and not stiff.
+ModelPtr ring(int size) {
+  const auto f = [size](const Expr&, const std::vector<Expr>& y) {
+    std::vector<Expr> slopes;
+    slopes.reserve(size);
+    for (int i = 0; i < size; ++i)
+      slopes.push_back(y[i] * (1 - y[i]) + (y[(i + 1) % size] - y[i]) / 10);
+    return slopes;
+  };
+  std::vector<Expr> start;
+  start.reserve(size);
+  for (int i = 0; i < size; ++i) start.push_back(Expr(1 + i % 7) / 10);
+  return Problem(f, start, 0, 1).model();
+}
+
+void add_run(const std::string& name, const Run& run) {
+  benchmark::RegisterBenchmark(name.c_str(), [run](benchmark::State& state) {
+    for ([[maybe_unused]] auto repeat : state) state.SetIterationTime(integrate(run).seconds);
+  })->UseManualTime();
+}
+
+void add_scaling_benchmarks() {
+  const ModelPtr lorenz = catalogue_model("lorenz");
+  for (const char* digits : {"double", "100"}) {
+    const Precision precision(digits);
+    for (const std::string family : {"taylor", "sio"}) {
+      const auto of_order = [&](int order) {
+        return find_method({family + std::to_string(order), ""});
+      };
+      for (const int times : {1, 10}) {
+        const std::string end =
+            fmt::format("/{}/{}/{}", family, digits, times == 1 ? "small" : "large");
+        add_run("growth/10 times the steps" + end,
+                {lorenz, of_order(8), precision, Grid::with_steps(0, times, 1000 * times)});
+        add_run("growth/10 times the equations" + end,
+                {ring(100 * times), of_order(8), precision, Grid::with_steps(0, 0.2, 20)});
+        add_run("growth/twice the order" + end,
+                {lorenz, of_order(times == 1 ? 40 : 80), precision, Grid::with_steps(0, 1, 100)});
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace sio::bench
+
+int main(int argc, char** argv) try {
+  using namespace sio::bench;
+  benchmark::Initialize(&argc, argv);
+  for (const Subject& subject :
+       {Subject{"lorenz", Benchmark::lorenz, catalogue_model("lorenz")},
+        Subject{"kepler", Benchmark::kepler, catalogue_model("D3")},
+        Subject{"pendulum", Benchmark::pendulum, catalogue_model("pendulum")}}) {
+    add_step_benchmarks(subject);
+    add_accuracy_benchmarks(subject, sio::Precision(), 11, 20);
+    add_accuracy_benchmarks(subject, sio::Precision::quad(), 26, 30);
+    add_accuracy_benchmarks(subject, sio::Precision::decimal(50), 32, 40);
+  }
+  add_scaling_benchmarks();
+  benchmark::RunSpecifiedBenchmarks();
+} catch (const std::exception& error) {
+  fmt::print(stderr, "{}\n", error.what());
+  return 1;
+}

@@ -1,0 +1,109 @@
+"""Prints the benchmarks as tables of ratios, and adds those that need other processes.
+
+Usage: ratios.py BENCHMARK_JSON [SIO_PROGRAM CATALOGUE_STUDY]
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import mpmath as mp
+
+
+def read_groups(path):
+    """The least time of each contender in seconds, by the rest of its name."""
+    groups = {}
+    with open(path, encoding="utf-8") as file:
+        runs = json.load(file)["benchmarks"]
+    for run in runs:
+        if run["run_type"] == "iteration" and not run.get("error_occurred"):
+            *key, contender = run["name"].removesuffix("/manual_time").split("/")
+            times = groups.setdefault(tuple(key), {})
+            times[contender] = min(times.get(contender, float("inf")), run["real_time"] * 1e-9)
+    return dict(sorted(groups.items(), key=lambda item: min(
+        run["family_index"] for run in runs if run["name"].startswith("/".join(item[0]) + "/"))))
+
+
+def print_table(headings, rows):
+    if rows:
+        for row in [headings, ["---"] * len(headings), *rows]:
+            print("| " + " | ".join(row) + " |")
+        print()
+
+
+def ratio(times, top, bottom):
+    return f"{times[top] / times[bottom]:.3g}" if top in times and bottom in times else "-"
+
+
+def odefun_seconds(system, digits):
+    mp.mp.dps = digits
+    half = mp.mpf(1) / 2
+
+    def kepler(_, s):
+        pull = -((s[0] ** 2 + s[2] ** 2) ** (-3 * half))
+        return [s[1], s[0] * pull, s[3], s[2] * pull]
+
+    slope, start = {
+        "lorenz": (lambda _, s: [10 * (s[1] - s[0]), s[0] * (28 - s[2]) - s[1],
+                                 s[0] * s[1] - 8 * s[2] / 3], [1, 1, 1]),
+        "kepler": (kepler, [half, 0, 0, mp.sqrt(3)]),
+        "pendulum": (lambda _, s: [s[1], -mp.sin(s[0])], [1, 0]),
+    }[system]
+    started = time.perf_counter()
+    mp.odefun(slope, 0, [mp.mpf(value) for value in start])(2)
+    return time.perf_counter() - started
+
+
+def run_program(*words):
+    """Seconds and peak kilobytes of one run in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        child = subprocess.Popen(["time", "-f", "%M", "-o", "peak", *words], cwd=folder,
+                                 stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        if child.wait() != 0:
+            sys.exit(f"{words} failed")
+        with open(os.path.join(folder, "peak"), encoding="utf-8") as file:
+            return time.perf_counter() - started, int(file.read())
+
+
+def whole_program_rows(program, study):
+    def best(*words):
+        return min(run_program(program, *words)[0] for _ in range(3))
+
+    def memory(steps):
+        return run_program(program, "solve", "lorenz", "--method", "sio8", "--last", "--steps", steps)[1]
+
+    one, two = (best("run", study, "--jobs", jobs) for jobs in "12")
+    return [["catalogue study, one thread / two", f"{one / two:.2f} ({one:.1f} s / {two:.1f} s)"],
+            ["peak memory, 10^7 steps / 10^4", f"{memory('1e7') / memory('1e4'):.2f}"],
+            ["`sio reproduce`", f"{best('reproduce'):.1f} s"],
+            ["`sio reproduce --pdf`", f"{best('reproduce', '--pdf'):.1f} s"]]
+
+
+def main():
+    groups = read_groups(sys.argv[1])
+
+    def rows(group, cells):
+        return [[*key[1:], *cells(key, times)] for key, times in groups.items() if key[0] == group]
+
+    print_table(["system", "order", "precision", "Taylor step (µs)", "/ plain loop",
+                 "/ arithmetic limit", "SIO / Taylor"],
+                rows("step", lambda _, t: [f"{t['taylor'] * 1e6:.3g}", ratio(t, "taylor", "plain"),
+                                           ratio(t, "taylor", "limit"), ratio(t, "sio", "taylor")]))
+    for key, times in groups.items():
+        if key[0] == "accuracy":
+            times["odefun"] = odefun_seconds(key[1], int(key[3]) + 2)
+    print_table(["system", "precision", "digits", "Taylor run (ms)", "/ Fehlberg 7(8)",
+                 "/ Bulirsch-Stoer", "/ mpmath"],
+                rows("accuracy", lambda _, t: [f"{t['taylor'] * 1e3:.3g}"] + [
+                    ratio(t, "taylor", peer) for peer in ("fehlberg78", "bulirsch_stoer", "odefun")]))
+    print_table(["change", "method", "precision", "growth in time"],
+                rows("growth", lambda _, t: [ratio(t, "large", "small")]))
+    if len(sys.argv) > 2:
+        print_table(["whole program", "figure"], whole_program_rows(*map(os.path.abspath, sys.argv[2:])))
+
+
+main()

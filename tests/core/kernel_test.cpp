@@ -1,0 +1,130 @@
+#include <random>
+
+#include "sio/core/kernel/dot.hpp"
+#include "support/numbers.hpp"
+
+namespace sio::test {
+namespace {
+
+template <class T>
+class Operands {
+ public:
+  /// Full-length significands, with exponents up to `spread` either side of 0.
+  std::vector<T> draw(int count, int spread) {
+    std::vector<T> values;
+    for (int i = 0; i < count; ++i) {
+      T x = 0;
+      for (int bits = 0; bits < working_bits<T>() + 32; bits += 32)
+        x = (x + T(random_())) / T(0x1p32);
+      using std::ldexp;
+      x = ldexp(x, below(2 * spread + 1) - spread);
+      values.push_back(below(8) == 0 ? T(below(3)) : (below(2) == 0 ? x : T(-x)));
+    }
+    return values;
+  }
+  int below(int count) { return static_cast<int>(random_() % count); }
+
+ private:
+  std::mt19937 random_{7};
+};
+
+/// The tuned sum is at least as near the exact one as the plain sum is guaranteed to be.
+template <class T>
+void check_sum(const T& tuned, const kernel::Products<T>& products) {
+  const int bits = working_bits<T>();
+  const DigitsScope scope(3000);
+  Multi exact = 0;
+  Multi size = 0;
+  for (int i = 0; i < products.count; ++i) {
+    const Multi product = widen(products.a[i]) * widen(products.b[i * products.stride]);
+    exact += product;
+    size += abs(product);
+  }
+  REQUIRE(abs(widen(tuned) - exact) <= ldexp(size, -bits) * (products.count + 1));
+}
+
+TEMPLATE_TEST_CASE("tuned sums of products agree with exact ones", "", double, Quad, Multi) {
+  const DigitsScope scope(std::same_as<TestType, Multi> ? GENERATE(10, 30, 57, 77, 100, 150, 300)
+                                                        : 20);
+  Operands<TestType> operands;
+  for (int trial = 0; trial < 150; ++trial) {
+    const int count = 1 + operands.below(24);
+    const int spread = std::array{0, 3, 40, 200}.at(trial % 4);
+    std::vector<TestType> a = operands.draw(count, spread);
+    std::vector<TestType> b = operands.draw(count, spread);
+    if (trial % 3 == 0 && count > 1) std::tie(a[1], b[1]) = std::pair(b[0], -a[0]);
+    TestType sum = 0;
+    for (const kernel::Products<TestType> products :
+         {kernel::Products<TestType>{a.data(), b.data(), count},
+          {a.data(), &b.back(), count, -1}}) {
+      kernel::dot(sum, products);
+      check_sum(sum, products);
+    }
+    std::vector<kernel::Term<TestType>> terms;
+    for (int i = 0; i < count; ++i) {
+      const auto factor = static_cast<kernel::Factor>(operands.below(3));
+      if (factor != kernel::Factor::general) a[i] = factor == kernel::Factor::plus_one ? 1 : -1;
+      terms.push_back({a[i], factor, &b[i]});
+    }
+    kernel::combine(sum, std::span<const kernel::Term<TestType>>(terms), 0);
+    check_sum(sum, {a.data(), b.data(), count});
+  }
+}
+
+TEMPLATE_TEST_CASE("tuned sums treat special values as the plain sum does", "", double, Quad,
+                   Multi) {
+  const DigitsScope scope(100);
+  using Limits =
+      std::numeric_limits<std::conditional_t<std::same_as<TestType, Multi>, double, TestType>>;
+  const std::vector<TestType> values{TestType(0),
+                                     -TestType(0),
+                                     TestType(1),
+                                     TestType(-0.5),
+                                     TestType(Limits::min()),
+                                     TestType(Limits::min()) / 8,
+                                     TestType(Limits::max()),
+                                     TestType(Limits::infinity()),
+                                     TestType(-Limits::infinity()),
+                                     TestType(Limits::quiet_NaN())};
+  for (const TestType& x : values) {
+    for (const TestType& y : values) {
+      for (const TestType& z : values) {
+        const std::array a{x, z};
+        const std::array b{y, TestType(2)};
+        TestType sum = 1;
+        kernel::dot(sum, {a.data(), b.data(), 2});
+        const auto plain = kernel::plain_dot<TestType>({a.data(), b.data(), 2});
+        // Adding in one go avoids an overflow on the way, which the plain sum may meet.
+        const bool overflowed = !kernel::is_finite(plain) && kernel::is_finite(x) &&
+                                kernel::is_finite(y) && kernel::is_finite(z);
+        using std::isnan;
+        if (!overflowed) CHECK((sum == plain || (isnan(sum) && isnan(plain))));
+      }
+    }
+  }
+}
+
+TEST_CASE("the quad kernel rounds one product, or one sum, as the hardware rule does") {
+  Operands<Quad> operands;
+  for (int trial = 0; trial < 2000; ++trial) {
+    const std::vector<Quad> x = operands.draw(2, 20);
+    const std::array<Quad, 2> ones{1, 1};
+    Quad result = 0;
+    kernel::dot(result, {x.data(), &x[1], 1});
+    REQUIRE(result == x[0] * x[1]);
+    kernel::dot(result, {x.data(), ones.data(), 2});
+    REQUIRE(result == x[0] + x[1]);
+  }
+}
+
+TEMPLATE_TEST_CASE("rough_log2 is within 0.01 of log2", "", double, Quad, Multi) {
+  const DigitsScope scope(40);
+  for (const TestType& x : Operands<TestType>().draw(300, 900)) {
+    if (x != 0)
+      CHECK(kernel::rough_log2(x) ==
+            Approx(log10_of(widen(x)) / std::log10(2)).margin(0.01).epsilon(0));
+  }
+}
+
+}  // namespace
+}  // namespace sio::test

@@ -1,0 +1,182 @@
+#include "sio/core/support/text.hpp"
+#include "sio/studies/runner/storage.hpp"
+#include "support/program.hpp"
+
+namespace sio::test {
+namespace {
+
+std::string study_with(const std::string& m) {
+  return "[[study]]\nkind = 'order'\nproblem = ['example2', 'B1']\nmethod = 'sio'\nat = 0.25\nm = "
+         "'" +
+         m +
+         "'\n"
+         "[[study]]\nkind = 'table'\nproblem = 'example1'\nmethod = 'rk4'\nstep = 0.1\n";
+}
+
+/// A sandbox that holds a study of 7 cases, and its results in `whole`.
+class StudySandbox : public Sandbox {
+ public:
+  StudySandbox() {
+    write("s.toml", study_with("1..3"));
+    CHECK_THAT(ok("sio run s.toml --out whole --jobs 1").err, has("7 cases computed, 0 reused"));
+  }
+  [[nodiscard]] bool is_whole(const std::string& folder) const {
+    return results(folder) == results("whole");
+  }
+};
+
+TEST_CASE("results are the same for any number of jobs", "[e2e]") {
+  const StudySandbox box;
+  box.ok("sio run s.toml --out many --jobs 5");
+  CHECK(box.is_whole("many"));
+}
+
+TEST_CASE("flags and files give the same results", "[e2e]") {
+  const StudySandbox box;
+  CHECK(box.ok("sio order example2,B1 --method sio --m 1..3 --at 0.25 --format json").out ==
+        box.read("whole/order.json"));
+}
+
+TEST_CASE("a rerun computes only what is missing or damaged", "[e2e]") {
+  const StudySandbox box;
+  CHECK_THAT(box.ok("cp -r whole o && sio run s.toml --out o").err,
+             has("0 cases computed, 7 reused"));
+  box.ok(
+      "set -- o/.sio/cases/*; : > $1; truncate -s 100 $2; sed -i '0,/\"0\\./s//\"1./' $3; cp $5 "
+      "$4");
+  CHECK_THAT(box.ok("sio run s.toml --out o").err, has("4 cases computed, 3 reused"));
+  CHECK(box.is_whole("o"));
+  box.write("s.toml", study_with("1..4"));
+  CHECK_THAT(box.ok("sio run s.toml --out o").err, has("2 cases computed, 7 reused"));
+}
+
+TEST_CASE("a run that is killed goes on where it stopped", "[e2e]") {
+  const Sandbox box;
+  box.write("s.toml", study_with("1..25"));
+  box.ok(
+      "sio run s.toml --out o --jobs 1 & until ls o/.sio/cases/* >/dev/null 2>&1; do sleep 0.01; "
+      "done; kill -9 $!; wait; true");
+  CHECK_THAT(box.ok("sio run s.toml --out o").err, !has(" 0 reused"));
+  box.ok("sio run s.toml --out fresh");
+  CHECK(box.results("o") == box.results("fresh"));
+}
+
+TEST_CASE("a write that fails leaves no half-written file", "[e2e]") {
+  const StudySandbox box;
+  const Finished full = box.run("ulimit -f 8; sio run s.toml --out o");
+  CHECK(full.status == 3);
+  CHECK_THAT(full.err, has("cannot write"));
+  for (const auto& [name, text] : box.results("o")) CHECK(text == box.read("whole/" + name));
+  CHECK_THAT(box.ok("sio run s.toml --out o").err, has("0 cases computed"));
+  CHECK(box.is_whole("o"));
+}
+
+TEST_CASE("shards run side by side and a plain run assembles them", "[e2e]") {
+  const StudySandbox box;
+  box.ok(
+      "HOME=$PWD parallel --will-cite -j 3 SLURM_ARRAY_TASK_ID={} SLURM_ARRAY_TASK_MIN=0 "
+      "SLURM_ARRAY_TASK_COUNT=3 "
+      "bash \"$SOURCE/studies/slurm-array.sh\" s.toml o ::: 0 1 2");
+  CHECK(box.results("o").empty());
+  CHECK_THAT(box.ok("sio run s.toml --out o").err, has("0 cases computed, 7 reused"));
+  CHECK(box.is_whole("o"));
+  CHECK(box.run("sio run s.toml --shard 0/3").status == 2);
+}
+
+TEST_CASE("files that are not ours are never overwritten", "[e2e]") {
+  const StudySandbox box;
+  for (const std::string name : {"report.tex", "manifest.json"}) {
+    box.write(name + "-folder/" + name, "mine");
+    const Finished refused = box.run("sio run s.toml --out " + name + "-folder");
+    CHECK(refused.status == 2);
+    CHECK_THAT(refused.err, has(name + "' is in the way"));
+    CHECK(box.results(name + "-folder") == std::map<std::string, std::string>{{name, "mine"}});
+  }
+  box.write("elsewhere", "mine");
+  CHECK(
+      box.run("mkdir linked && ln -s ../elsewhere linked/order.csv && sio run s.toml --out linked")
+          .status == 2);
+  CHECK(box.read("elsewhere") == "mine");
+
+  box.write("whole/notes.txt", "mine");
+  box.write("whole/table.tex", "my edit");
+  box.ok("sio run s.toml --out whole");
+  CHECK(box.read("whole/notes.txt") == "mine");
+  CHECK(box.read("whole/table.tex.edited") == "my edit");
+}
+
+TEST_CASE("a study file can neither leave its folder nor run a command", "[e2e]") {
+  const Sandbox box;
+  box.write("in/s.toml",
+            "title = '\\immediate\\write18{touch ../../../../bad}'\n[[study]]\nkind = "
+            "'stability'\nmethod = 'sio3'\nname = '../../$(touch bad)'\n");
+  box.ok("sio run in/s.toml --out in/o --pdf");
+  CHECK(box.ok("find .. -name bad; ls . in").out == ".:\nin\n\nin:\no\ns.toml\n");
+  CHECK(box.exists("in/o/touch-bad.json"));
+}
+
+TEST_CASE("one failed case does not stop the rest", "[e2e]") {
+  const Sandbox box;
+  box.write("s.toml",
+            "[[study]]\nkind = 'order'\nproblem = ['example2', 'example1']\nto = 2\nmethod = "
+            "'rk4'\nerror = 'global'\n");
+  const Finished run = box.run("sio run s.toml --out o");
+  CHECK(run.status == 3);
+  CHECK_THAT(run.err, has("example2, rk4") && has("singularity"));
+  CHECK_THAT(box.read("o/order.json"), has("confirmed") && has("failures"));
+}
+
+TEST_CASE("a study file is checked with lines and nearest names", "[e2e]") {
+  const Sandbox box;
+  box.write("s.toml", "[[study]]\nkind = 'order'\nproblem = 'A1'\nmethods = 'rk4'\n");
+  CHECK_THAT(box.run("sio run s.toml").err,
+             has("s.toml, line 4: unknown key 'methods'; did you mean 'method'?"));
+  CHECK_FALSE(box.exists("s-results"));
+  box.write(
+      "s.toml",
+      "[[study]]\nkind = 'order'\nproblem = 'A1'\nmethod = 'rk4'\nexpect_verdict = 'higher'\n");
+  CHECK(box.run("sio run s.toml").status == 1);
+}
+
+TEST_CASE("verify recomputes from the manifest alone", "[e2e]") {
+  const Sandbox box;
+  box.write("own/p.toml", "ode = \"y' = -k*y\"\nparam = 'k = 1'\ninit = 1\nto = 0.3\n");
+  box.write("own/m.toml", "order = 2\na = [[1]]\nb = [0.5, 0.5]\n");
+  box.write("own/e.csv", "h,e\n0.4,0.16\n0.2,0.04\n0.1,0.01\n");
+  box.write(
+      "own/s.toml",
+      "[[study]]\nkind = 'order'\nproblem = 'p.toml'\nsweep = { k = [1, 0.1] }\nmethod = 'm.toml'\n"
+      "[[study]]\nkind = 'fit'\nfile = 'e.csv'\n[[study]]\nkind = 'work'\nproblem = "
+      "'p.toml'\nmethod = 'rk4'\n");
+  box.ok("sio run own/s.toml --out o && rm -r own o/.sio");
+  CHECK_THAT(box.ok("sio verify o").out, has("verified"));
+  CHECK_THAT(box.read("o/manifest.json"),
+             has("\"compiler\"") && has("\"mpfr\"") && has("\"commit\""));
+  const Finished damaged = box.run("rm o/fit.csv; echo >> o/order.tex; sio verify o");
+  CHECK(damaged.status == 1);
+  CHECK_THAT(damaged.out, has("fit.csv: the file is missing") && has("order.tex: edited"));
+}
+
+TEST_CASE("verify tells round-off from a changed result", "[e2e]") {
+  const Sandbox box;
+  box.ok("sio solve example1 --method taylor4 --step 0.1 --out o");
+  const std::string original = box.read("o/solve.json");
+  const std::string manifest = box.read("o/manifest.json");
+  const auto as_if_computed = [&](const std::string& value) {
+    const std::string edited = detail::replace_all(original, "\"2.0048375\"", "\"" + value + "\"");
+    REQUIRE(edited != original);
+    box.write("o/solve.json", edited);
+    box.write("o/manifest.json",
+              detail::replace_all(manifest, detail::sha256(original), detail::sha256(edited)));
+    return box.run("sio verify o");
+  };
+  const Finished noise = as_if_computed("2.0048375000000007");
+  CHECK(noise.status == 0);
+  CHECK_THAT(noise.out, has("round-off noise"));
+  const Finished changed = as_if_computed("2.00483751");
+  CHECK(changed.status == 1);
+  CHECK_THAT(changed.out, has("changed result: runs[0].y[1][0]"));
+}
+
+}  // namespace
+}  // namespace sio::test

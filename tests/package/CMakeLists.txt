@@ -1,0 +1,22 @@
+# A user's project. EXAMPLE is the source from the manual; with SIO_GIT_URL, sio is fetched.
+cmake_minimum_required(VERSION 3.25)
+project(example LANGUAGES CXX)
+
+if(SIO_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(sio GIT_REPOSITORY ${SIO_GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(sio)
+else()
+  find_package(sio 1.0 REQUIRED)
+endif()
+
+find_package(Catch2 REQUIRED)
+add_executable(example ${EXAMPLE})
+target_include_directories(example PRIVATE ..)
+target_link_libraries(example PRIVATE sio::sio)
+if(Catch2_VERSION VERSION_LESS 3)
+  target_sources(example PRIVATE ../support/catch_main.cpp)
+  target_link_libraries(example PRIVATE Catch2::Catch2)
+else()
+  target_link_libraries(example PRIVATE Catch2::Catch2WithMain)
+endif()

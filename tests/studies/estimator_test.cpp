@@ -1,0 +1,104 @@
+#include <algorithm>
+#include <functional>
+#include <random>
+
+#include "support/known_series.hpp"
+#include "support/numbers.hpp"
+
+namespace sio::test {
+namespace {
+
+std::vector<Sample> halving(int levels, const std::function<double(double)>& error,
+                            double first = 0.5) {
+  std::vector<Sample> samples;
+  for (int i = 0; i < levels; ++i) {
+    const double h = std::ldexp(first, -i);
+    samples.push_back({std::log10(h), std::log10(std::abs(error(h)))});
+  }
+  return samples;
+}
+
+Verdict verdict_on(const std::vector<Sample>& samples, std::optional<double> expected) {
+  return judge(estimate_order(samples, Floor::unknown), expected).verdict;
+}
+
+void check_score(const std::vector<KnownSeries>& all) {
+  const Score result = score(all);
+  INFO(join(result.wrong, "\n"));
+  CHECK(result.wrong.empty());
+  CHECK(result.confirmed >= 0.9 * result.series);
+  CHECK(result.covered >= 0.93 * result.estimates);
+}
+
+TEST_CASE("the estimator gives no wrong verdict on the separate implementation's series") {
+  REQUIRE(shared_series().size() == 32);
+  check_score(shared_series());
+}
+
+TEST_CASE("the estimator gives no wrong verdict on synthetic series") {
+  check_score(synthetic_series(5, 300));
+}
+
+TEST_CASE("the estimator gives no wrong verdict on our own runs in double", "[order]") {
+  check_score(
+      computed_series({"A3", "B5", "E2"}, {"heun", "rk4", "taylor3", "taylor6", "sio4", "sio5"}));
+}
+
+TEST_CASE("rows of round-off with a clean false slope are not used") {
+  int false_slopes = 0;
+  for (const KnownSeries& series : shared_series()) {
+    const Sample& last = series.samples.back();
+    const Sample& before = series.samples.end()[-2];
+    if (series.order <= 3 ||
+        std::abs((before.log_error - last.log_error) / (before.log_h - last.log_h) - 3) > 0.01)
+      continue;
+    const Estimate estimate = estimate_order(series.samples, Floor::unknown);
+    CHECK(std::count(estimate.use.end() - 3, estimate.use.end(), RowUse::round_off) == 3);
+    ++false_slopes;
+  }
+  CHECK(false_slopes >= 5);
+}
+
+TEST_CASE("the estimate ignores the order of the rows and the scale of the errors") {
+  std::vector<Sample> samples =
+      halving(10, [](double h) { return 7 * std::pow(h, 2.5) * (1 + 3 * h); });
+  const Estimate plain = estimate_order(samples, Floor::unknown);
+  CHECK(plain.order == Approx(2.5).margin(0.002));
+  CHECK(std::pow(10, plain.log_constant) == Approx(7).epsilon(0.02));
+  std::shuffle(samples.begin(), samples.end(), std::mt19937(3));
+  for (Sample& sample : samples) sample.log_error -= 400;
+  CHECK(estimate_order(samples, Floor::unknown).order == Approx(plain.order));
+  CHECK(verdict_on(samples, 2) == Verdict::higher);
+  CHECK(verdict_on(samples, 3) == Verdict::lower);
+  CHECK(verdict_on(samples, std::nullopt) == Verdict::measured);
+}
+
+TEST_CASE("a weak leading term is found, or the verdict is withheld") {
+  for (const double weight : {1e-2, -1e-2, 1e-3, -1e-3}) {
+    const auto error = [&](double h) { return std::pow(h, 4) * (h + weight); };
+    CHECK(verdict_on(halving(18, error, 0.4), 4) == Verdict::confirmed);
+    for (int levels = 7; levels < 18; ++levels) {
+      INFO(weight << " " << levels);
+      CHECK(verdict_on(halving(levels, error, 0.4), 5) != Verdict::confirmed);
+    }
+  }
+}
+
+TEST_CASE("errors that do not fall are no convergence, unless they may be round-off") {
+  CHECK(verdict_on(halving(8, [](double h) { return 0.3 + h * h; }), 2) == Verdict::lower);
+  CHECK(verdict_on(halving(8, [](double h) { return 1 / h; }), 2) == Verdict::lower);
+  CHECK(verdict_on(halving(7, [](double h) { return std::exp(1 / h); }), 2) == Verdict::lower);
+  CHECK(verdict_on(halving(8, [](double h) { return 1e-16 * (2 + std::sin(1 / h)); }), 2) ==
+        Verdict::inconclusive);
+  CHECK(verdict_on(halving(8, [](double h) { return 1e-17 / h; }), 2) == Verdict::inconclusive);
+}
+
+TEST_CASE("too little data is inconclusive, and no error at all is exact") {
+  CHECK(verdict_on(halving(2, [](double h) { return h * h; }), 2) == Verdict::inconclusive);
+  CHECK(verdict_on(halving(3, [](double h) { return h * h; }), 2) == Verdict::confirmed);
+  CHECK(verdict_on(halving(5, [](double) { return 0; }), 2) == Verdict::exact);
+  CHECK(verdict_on({}, 2) == Verdict::inconclusive);
+}
+
+}  // namespace
+}  // namespace sio::test

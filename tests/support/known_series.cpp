@@ -1,0 +1,167 @@
+#include "support/known_series.hpp"
+
+#include <fstream>
+#include <random>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "sio/core/method/registry.hpp"
+#include "sio/reference/catalogue/catalogue.hpp"
+#include "sio/studies/analysis/work.hpp"
+#include "sio/studies/order/study.hpp"
+
+namespace sio::test {
+
+using namespace detail;
+
+namespace {
+
+// The standard distributions differ between libraries; the engine does not.
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : engine_(seed) {}
+  double between(double low, double high) {
+    return low + (high - low) * (static_cast<double>(engine_()) / 0x1p32);
+  }
+  int below(int count) { return static_cast<int>(engine_() % count); }
+
+ private:
+  std::mt19937 engine_;
+};
+
+std::string with_rates(const KnownSeries& series) {
+  std::string text = fmt::format("{} (order {}):", series.name, series.order);
+  for (std::size_t i = 1; i < series.samples.size(); ++i) {
+    const Sample& a = series.samples[i - 1];
+    const Sample& b = series.samples[i];
+    text += fmt::format(" {:.2f}", (a.log_error - b.log_error) / (a.log_h - b.log_h));
+  }
+  return text;
+}
+
+std::optional<KnownSeries> computed(OrderSpec spec, TruthCache& truths) {
+  const OrderResult truth = study_order(spec, truths);
+  if (!truth.order || truth.verdict == Verdict::inconclusive) return std::nullopt;
+  spec.precision = Precision();
+  spec.steps = {spec.is_local() ? Expr(0.25) : (spec.model->end() - spec.model->from) / 4};
+  spec.levels = spec.is_local() ? 20 : 12;
+  KnownSeries series{
+      fmt::format("{} {} {}", spec.model->name, spec.method->name(), name_of(spec.kind)),
+      std::round(*truth.order),
+      {}};
+  for (const OrderPoint& point : study_order(spec, truths).points) {
+    if (point.error) series.samples.push_back({log_of(point.h), log_of(*point.error)});
+  }
+  return series;
+}
+
+enum class Noise { none, flat, rising, falling, stuck, quantized, false_slope, jitter, count };
+
+double add_noise(double error, double h, Noise noise, double level, Dice& dice) {
+  const double jolt = dice.between(-1, 1);
+  switch (noise) {
+    case Noise::flat: return error + level * jolt;
+    case Noise::rising: return error + level * jolt * 0.01 / h;
+    case Noise::falling: return error + level * jolt * h;
+    case Noise::stuck: return error + level;
+    case Noise::quantized: return level * std::round(error / level + jolt);
+    case Noise::false_slope: return h < 1e-5 ? level * std::pow(h / 1e-5, 3) : error + level * jolt;
+    case Noise::jitter: return error * (1 + 0.02 * jolt);
+    default: return error;
+  }
+}
+
+}  // namespace
+
+std::vector<KnownSeries> shared_series() {
+  std::vector<KnownSeries> all;
+  std::ifstream file(SIO_SOURCE_DIR "/tests/data/error-series.jsonl");
+  for (std::string line; std::getline(file, line);) {
+    const auto json = nlohmann::json::parse(line);
+    all.push_back({json["name"], json["order"], {}});
+    for (std::size_t i = 0; i < json["h"].size(); ++i) {
+      all.back().samples.push_back(
+          {std::log10(json["h"][i].get<double>()), std::log10(json["error"][i].get<double>())});
+    }
+  }
+  return all;
+}
+
+std::vector<KnownSeries> computed_series(const std::vector<std::string>& problems,
+                                         const std::vector<std::string>& methods) {
+  std::vector<KnownSeries> all;
+  for (const std::string& name : problems) {
+    ProblemSource source = catalogue_source({name, ""});
+    if (source.to->text != "0.5") source.to->text = "2";
+    const ModelPtr model = build_model(source);
+    TruthCache truths;
+    for (const std::string& method : methods) {
+      const OrderSpec local{model, find_method({method, ""})};
+      OrderSpec later = local;
+      later.at = {model->end() * 0.35};
+      const OrderSpec global{model, local.method, ErrorKind::global};
+      for (const OrderSpec& spec : {local, later, global}) {
+        if (auto series = computed(spec, truths)) all.push_back(std::move(*series));
+      }
+    }
+  }
+  return all;
+}
+
+std::vector<KnownSeries> synthetic_series(unsigned seed, int count) {
+  Dice dice(seed);
+  std::vector<KnownSeries> all;
+  for (int i = 0; i < count; ++i) {
+    const auto noise = static_cast<Noise>(dice.below(static_cast<int>(Noise::count)));
+    const double order = (noise == Noise::false_slope ? 4 + dice.below(4) : 1 + dice.below(7)) +
+                         (dice.below(5) == 0 ? 0.5 : 0);
+    const double a = dice.between(-1, 1) * std::pow(10, dice.between(-1, 1.3));
+    const double b = dice.between(-2, 2);
+    const double constant = std::pow(10, dice.between(-2, 2));
+    const double scale = dice.below(3) == 0 ? dice.between(-400, 100) : 0;
+    const double level = std::pow(10, dice.between(-16.5, -15));
+    const int spacing = dice.below(4);
+    const double smallest = noise == Noise::false_slope ? 1e-6 : std::pow(10, dice.between(-6, -3));
+    KnownSeries series{fmt::format("seed {} number {} noise {} a {:.1f} scale {:.0f}", seed, i,
+                                   static_cast<int>(noise), a, scale),
+                       order,
+                       {}};
+    double h = dice.between(0.2, 0.5);
+    while (h > smallest) {
+      const double error =
+          add_noise(constant * std::pow(h, order) * (1 + a * h + b * h * h), h, noise, level, dice);
+      series.samples.push_back({std::log10(h), std::log10(std::abs(error)) + scale});
+      h /= std::array{2.0, 2.0, 1.5, dice.between(1.3, 3)}.at(spacing);
+    }
+    all.push_back(std::move(series));
+  }
+  return all;
+}
+
+Score score(const std::vector<KnownSeries>& all) {
+  Score result;
+  for (const KnownSeries& series : all) {
+    const Estimate estimate = estimate_order(series.samples, Floor::unknown);
+    const auto is_wrong = [&](double expected, Verdict right) {
+      const Verdict verdict = judge(estimate, expected).verdict;
+      return verdict != right && verdict != Verdict::inconclusive;
+    };
+    ++result.series;
+    const Judgement judgement = judge(estimate, series.order);
+    if (is_wrong(series.order, Verdict::confirmed) || is_wrong(series.order + 1, Verdict::lower) ||
+        is_wrong(series.order - 1, Verdict::higher)) {
+      result.wrong.push_back(with_rates(series) + ": " + judgement.reason);
+    } else if (judgement.verdict == Verdict::confirmed) {
+      ++result.confirmed;
+    } else {
+      result.inconclusive.push_back(with_rates(series) + ": " + judgement.reason);
+    }
+    if (estimate.finding != Estimate::Finding::order) continue;
+    ++result.estimates;
+    if (std::abs(estimate.order - series.order) <= estimate.uncertainty) ++result.covered;
+  }
+  return result;
+}
+
+}  // namespace sio::test
