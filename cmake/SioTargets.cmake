@@ -15,8 +15,10 @@ function(sio_configure_target target)
       -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
       -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough -Werror)
     if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-      # GCC 12 reports impossible sizes and overlaps inside std::string (its bug 105329).
-      target_compile_options(${target} PRIVATE -Wno-restrict -Wno-array-bounds -Wno-stringop-overflow)
+      # GCC 12 reports impossible sizes and overlaps inside std::string, and unset values
+      # inside std::optional.
+      target_compile_options(${target} PRIVATE -Wno-restrict -Wno-array-bounds -Wno-stringop-overflow
+        -Wno-maybe-uninitialized)
     endif()
   endif()
   set_target_properties(${target} PROPERTIES

@@ -88,7 +88,7 @@ struct QuadAccumulator {
     const Word round_up = (rest + (half - 1) + (static_cast<Word>(significand) & 1)) >> dropped;
     // The implicit bit adds one to the exponent field, and so does a carry from rounding.
     const Wide bits = (static_cast<Wide>(exponent - 1) << fraction_bits) + significand + round_up;
-    out = std::bit_cast<__float128>(bits | (Wide{negative} << 127));
+    out = std::bit_cast<__float128>(bits | (static_cast<Wide>(negative) << 127));
     return true;
   }
 };

@@ -64,9 +64,11 @@ class Compiler {
       for (const Expr& operand : expr->operands) ++uses_[identity(operand)];
     }
     for (const Expr& output : outputs) program_.outputs.push_back(slot_of(output));
-    const auto rest = std::ranges::stable_partition(
-        program_.instructions, [&](const Instruction& next) { return !uses_state_[next.out]; });
-    program_.time_only = program_.instructions.size() - rest.size();
+    std::vector<Instruction>& code = program_.instructions;
+    program_.time_only =
+        std::stable_partition(code.begin(), code.end(),
+                              [&](const Instruction& next) { return !uses_state_[next.out]; }) -
+        code.begin();
     pair_sines_with_cosines();
     return std::move(program_);
   }

@@ -8,8 +8,8 @@ std::vector<std::string> catalogue_names() {
   std::vector<std::string> names;
   for (const EmbeddedFile& file : catalogue_files()) names.emplace_back(file.name);
   std::ranges::sort(names);
-  std::ranges::stable_partition(
-      names, [](const std::string& name) { return name.starts_with("example"); });
+  std::stable_partition(names.begin(), names.end(),
+                        [](const std::string& name) { return name.starts_with("example"); });
   return names;
 }
 

@@ -131,7 +131,8 @@ Table pivot_table(const std::vector<OrderSeries>& series, const std::vector<Face
 
 Table series_table(const OrderSeries& series) {
   const OrderResult& result = series.result;
-  Table table{.caption = series.facet(Facet::method)};
+  Table table{.caption = series.kind ? series.facet(Facet::method)
+                                     : "The series " + Text::code(series.method)};
   if (series.kind)
     table.caption += " on " + series.problem_label + ": " + series.measure + ", in " +
                      precision_in_words(result.precision);

@@ -19,6 +19,7 @@ struct Case {
   bool timed = false;   ///< so it must have the machine to itself
 };
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Json's noexcept members are misjudged
 struct Outcome {
   Json value{};
   std::string failure{};  ///< empty if the case was computed

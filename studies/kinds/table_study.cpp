@@ -11,8 +11,8 @@ namespace sio::detail {
 namespace {
 
 Text error_heading(const MethodDefinition& method) {
-  const Text name = method_text(method.name());
-  if (!name.latex().starts_with("$T_")) return name;
+  Text name = method_text(method.name());
+  if (!is_named(method.name(), "taylor")) return name;
   return Text::markup(name.plain(), name.latex().substr(0, name.latex().size() - 1) + "(t-h,t)$");
 }
 

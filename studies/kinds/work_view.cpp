@@ -40,9 +40,8 @@ std::vector<int> targets_of(const Race& race) {
 enum class Side { sio, taylor, runge_kutta };
 
 Side side_of(const MethodDefinition& method) {
-  const std::string& set = method_text(method.name()).latex();
-  if (set.starts_with("SIO(")) return Side::sio;
-  return set.starts_with("$T_") ? Side::taylor : Side::runge_kutta;
+  if (is_named(method.name(), "sio")) return Side::sio;
+  return is_named(method.name(), "taylor") ? Side::taylor : Side::runge_kutta;
 }
 
 std::optional<double> least_cost(const Race& race, Side side, int target, Cost cost) {

@@ -42,7 +42,7 @@ class Examiner {
   /// A reason to think that the steps were not yet small enough to show the true order.
   [[nodiscard]] std::optional<std::string> doubt() const {
     const Estimate& estimate = conclusion_.estimate;
-    if (const auto stiff = stiffness_doubt()) return stiff;
+    if (auto stiff = stiffness_doubt()) return stiff;
     if (!spec_.is_local() && estimate.finding == Estimate::Finding::no_convergence) {
       const Estimate local = unconstrained(ErrorKind::local).estimate;
       if (local.finding != Estimate::Finding::order || local.order < 1.1) return std::nullopt;

@@ -132,6 +132,19 @@ double scatter(LogRows rows) {
   return typical < noisiest_row && finest > typical / 4 ? 2.5 * typical : 0;
 }
 
+/// Rows far apart feel noise less, and rows close together feel the drift less.
+std::optional<Tail> best_ending_at(LogRows rows, std::size_t end, bool scattered) {
+  std::optional<Tail> best;
+  for (const double ratio : {1.1, 1.3, 1.7, 3.5, 7.0, 14.0}) {
+    const Chain chain(rows, end, ratio);
+    // Two rates must do only if there is no third, or scatter has forced them far apart.
+    if (chain.rates.size() < 3 && ratio > 1.1 && !scattered) continue;
+    const auto tail = judge_chain(rows, chain);
+    if (tail && (!best || tail->uncertainty < best->uncertainty)) best = tail;
+  }
+  return best;
+}
+
 void extend_range(LogRows rows, Tail& tail) {
   constexpr double close = 0.25;
   for (std::size_t i = tail.first; i-- > 0;) {
@@ -187,14 +200,7 @@ std::optional<Tail> fit_tail(LogRows given) {
     if (!divergence && halving.rates.size() == 3 && halving.rates[0].noise < 0.05) {
       divergence = halving.divergence();
     }
-    std::optional<Tail> here;
-    for (const double ratio : {1.1, 1.3, 1.7, 3.5, 7.0, 14.0}) {
-      const Chain chain(rows, end, ratio);
-      // Two rates must do only if there is no third, or noise has forced them far apart.
-      if (chain.rates.size() < 3 && ratio > 1.1 && hidden_noise < quietest_dropped) continue;
-      const auto tail = judge_chain(rows, chain);
-      if (tail && (!here || tail->uncertainty < here->uncertainty)) here = tail;
-    }
+    const std::optional<Tail> here = best_ending_at(rows, end, hidden_noise >= quietest_dropped);
     if (passes_through(halving) || (here && is_doubtful_fraction(*here))) {
       doubted = true;
     } else if (here && (!best || here->uncertainty < best->uncertainty) &&

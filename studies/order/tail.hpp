@@ -36,7 +36,7 @@ struct Tail {
 };
 
 /// Nothing if the rates have not settled.
-std::optional<Tail> fit_tail(LogRows rows);
+std::optional<Tail> fit_tail(LogRows given);
 
 /// The positions of rows whose steps differ by at least `ratio`, from the first row on.
 std::vector<std::size_t> thinned(LogRows rows, double ratio);

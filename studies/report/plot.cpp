@@ -44,7 +44,7 @@ std::string mark_options(const Style& style, std::string_view fill) {
 
 std::string curve_options(const Curve& curve) {
   const Style& style = styles.at(curve.style % styles.size());
-  const std::string line = fmt::format("color={}, {}", style.colour, style.dashes);
+  std::string line = fmt::format("color={}, {}", style.colour, style.dashes);
   switch (curve.kind) {
     case Curve::Kind::joined_marks: return line + ", " + mark_options(style, style.colour);
     case Curve::Kind::hollow_marks:

@@ -11,7 +11,7 @@ namespace sio::detail {
 namespace {
 
 constexpr std::size_t gap = 2;
-constexpr std::size_t narrowest_paragraph = 24;
+constexpr std::size_t fewest_wrapped = 24;
 
 std::size_t width_of(std::string_view text) { return decode_utf8(text).size(); }
 
@@ -45,8 +45,8 @@ class Layout {
     for (std::size_t i = 0; i < widths_.size(); ++i) {
       const std::size_t excess =
           span(0, widths_.size()) - std::min(span(0, widths_.size()), terminal.width);
-      if (table.columns[i].align != Align::paragraph || widths_[i] <= narrowest_paragraph) continue;
-      widths_[i] -= std::min(excess, widths_[i] - narrowest_paragraph);
+      if (table.columns[i].align != Align::paragraph || widths_[i] <= fewest_wrapped) continue;
+      widths_[i] -= std::min(excess, widths_[i] - fewest_wrapped);
     }
   }
 

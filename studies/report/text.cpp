@@ -179,13 +179,17 @@ Text shortened(const std::string& decimal, int digits) {
   return Text::number(to_short(read_decimal(decimal), digits));
 }
 
+bool is_named(std::string_view name, std::string_view family) {
+  return name.starts_with(family) && parse_count(name.substr(family.size()));
+}
+
 Text method_text(std::string_view label) {
   const std::string_view name = label.substr(0, label.find(' '));
   const Text options = label.substr(name.size());
-  if (name.starts_with("sio") && parse_count(name.substr(3))) {
+  if (is_named(name, "sio")) {
     return Text::markup(std::string(name), fmt::format("SIO({})", name.substr(3))) + options;
   }
-  if (name.starts_with("taylor") && parse_count(name.substr(6))) {
+  if (is_named(name, "taylor")) {
     return Text::markup(std::string(name),
                         fmt::format(fmt::runtime(name.size() > 7 ? "$T_{{{}}}$" : "$T_{}$"),
                                     name.substr(6))) +

@@ -54,6 +54,9 @@ Text fixed(double value, int decimals);
 Text scientific(const std::string& decimal, int digits = 3);
 Text shortened(const std::string& decimal, int digits = 6);
 
+/// Whether `name` is `family` followed by an order.
+bool is_named(std::string_view name, std::string_view family);
+
 /// A method under its name in the literature: SIO(4) for sio4.
 Text method_text(std::string_view label);
 

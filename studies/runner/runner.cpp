@@ -52,7 +52,7 @@ class Runner {
     std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) { return cases_[i]->cost; });
     std::map<std::string_view, std::size_t> first_with_truth;
     for (const std::size_t i : order) first_with_truth.try_emplace(cases_[i]->truth, i);
-    std::ranges::stable_partition(order, [&](std::size_t i) {
+    std::stable_partition(order.begin(), order.end(), [&](std::size_t i) {
       return cases_[i]->truth.empty() || first_with_truth.at(cases_[i]->truth) == i;
     });
     return order;

@@ -41,8 +41,7 @@ Json parse_json(const std::string& text) {
   try {
     return Json::parse(text, shallow, false);
   } catch (const InputError&) {
-    return Json(
-        Json::value_t::discarded);  // NOLINT(modernize-return-braced-init-list): braces make a list
+    return Json::value_t::discarded;
   }
 }
 

@@ -60,11 +60,12 @@ Path tiny_islands(const Region& region, double cell) {
   return dots;
 }
 
+/// It ends at the upper left, where its label goes.
 Path circle(double radius) {
   constexpr int corners = 120;
   Path path;
   for (int i = 0; i <= corners; ++i) {
-    const Complex z = std::polar(radius, 2 * std::numbers::pi * i / corners);
+    const Complex z = std::polar(radius, std::numbers::pi * (0.75 + 2.0 * i / corners));
     path.push_back({z.real(), z.imag()});
   }
   return path;
@@ -90,12 +91,8 @@ Plot plot_regions(const std::string& name, const std::vector<PicturedRegion>& re
     plot.curves.push_back({Curve::Kind::dots, style, {}, {dots}});
     has_dots = has_dots || !dots.empty();
     has_open_outline = has_open_outline || (!entry.shaded && !entry.region.is_bounded());
-    if (entry.disc) {
-      Path path = circle(*entry.disc);
-      std::ranges::rotate(path, path.begin() + 45);  // the label goes at the upper left
-      path.push_back(path.front());
-      plot.curves.push_back({Curve::Kind::guide, style, entry.label, {path}});
-    }
+    if (entry.disc)
+      plot.curves.push_back({Curve::Kind::guide, style, entry.label, {circle(*entry.disc)}});
   }
   // Later methods tend to have larger regions, so they go underneath, in lighter greys.
   int grey = 0;

@@ -8,9 +8,11 @@
 
 // Odeint looks through value_type for a scalar, and a Boost number names itself there.
 template <>
-struct boost::numeric::odeint::detail::extract_value_type<sio::detail::Quad, void> : std::type_identity<sio::detail::Quad> {};
+struct boost::numeric::odeint::detail::extract_value_type<sio::detail::Quad, void>
+    : std::type_identity<sio::detail::Quad> {};
 template <>
-struct boost::numeric::odeint::detail::extract_value_type<sio::detail::Multi, void> : std::type_identity<sio::detail::Multi> {};
+struct boost::numeric::odeint::detail::extract_value_type<sio::detail::Multi, void>
+    : std::type_identity<sio::detail::Multi> {};
 
 namespace sio::bench {
 namespace {
@@ -116,6 +118,7 @@ typename Peers<T>::Step Peers<T>::arithmetic_limit(Benchmark system, int order) 
   const int count = (system == Benchmark::kepler ? 5 : 2) * order * (order + 1) / 2;
   constexpr int lanes = 4;  // independent sums, so that double is not bound by latency
   std::vector<T> factors;
+  factors.reserve(count + 2 * lanes);
   for (int i = 0; i < count + 2 * lanes; ++i) factors.push_back(T(1) / (2 * i + 3));
   return [count, factors, sums = std::array<T, lanes>{}, product = T(0)](const T&,
                                                                          Vector<T>& y) mutable {

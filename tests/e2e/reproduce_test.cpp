@@ -59,7 +59,7 @@ TEST_CASE("the catalogue study confirms every order", "[order]") {
 TEST_CASE("the other shipped studies run as they expect", "[order]") {
   const Sandbox box;
   for (const std::string name : {"quick", "refute", "compare"}) {
-    box.ok("sio run \"$SOURCE/studies/" + name + ".toml\" --out " + name);
+    box.ok(fmt::format("sio run \"$SOURCE/studies/{0}.toml\" --out {0}", name));
     CHECK(box.latex_warnings(name, "report").empty());
   }
 }

@@ -86,7 +86,7 @@ TEST_CASE("shards run side by side and a plain run assembles them", "[e2e]") {
 TEST_CASE("files that are not ours are never overwritten", "[e2e]") {
   const StudySandbox box;
   for (const std::string name : {"report.tex", "manifest.json"}) {
-    box.write(name + "-folder/" + name, "mine");
+    box.write(fmt::format("{0}-folder/{0}", name), "mine");
     const Finished refused = box.run("sio run s.toml --out " + name + "-folder");
     CHECK(refused.status == 2);
     CHECK_THAT(refused.err, has(name + "' is in the way"));
