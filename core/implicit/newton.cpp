@@ -19,10 +19,13 @@ Newton<T>::Newton(int unknowns, Residual<T>& residual, Work& work)
       work_(work),
       matrix_(Matrix<T>::Zero(unknowns, unknowns)),
       rough_derivative_(Eigen::MatrixXd::Zero(unknowns, unknowns)),
+      first_derivative_(rough_derivative_),
       factors_(std::make_unique<Factors>(unknowns)),
       spectrum_(unknowns),
       correction_(Vector<T>::Zero(unknowns)),
-      trial_(Vector<T>::Zero(unknowns)) {}
+      trial_(correction_),
+      first_correction_(correction_),
+      part_way_(correction_) {}
 
 template <Real T>
 Newton<T>::~Newton() = default;
@@ -52,6 +55,32 @@ void Newton<T>::add_correction(Vector<T>& w) const {
   for (int i = 0; i < w.size(); ++i) kernel::add(w[i], w[i], correction_[i]);
 }
 
+// A long first correction can land near another root by luck. It is unlikely to be lucky part of
+// the way there too, where a linear equation would leave just the rest of the correction.
+template <Real T>
+bool Newton<T>::is_nearly_linear(ImplicitEquation<T>& equation, const Vector<T>& w,
+                                 const Size& step) {
+  constexpr double part = 0.381966;
+  if (step.relative < -10 || equation.is_affine()) return true;
+  first_correction_.swap(correction_);
+  for (int i = 0; i < w.size(); ++i) {
+    kernel::set(part_, part);
+    kernel::multiply(part_, part_, first_correction_[i]);
+    kernel::add(part_way_[i], w[i], part_);
+  }
+  residual_.update(equation, part_way_);
+  solve_for_correction();
+  for (int i = 0; i < w.size(); ++i) {
+    kernel::set(part_, 1 - part);
+    kernel::multiply(part_, part_, first_correction_[i]);
+    kernel::subtract(correction_[i], correction_[i], part_);
+  }
+  const Size deviation = residual_.measure(correction_);
+  first_correction_.swap(correction_);
+  return deviation.absolute <= step.absolute - 3 || residual_.is_faint(deviation) ||
+         residual_.is_round_off(equation);
+}
+
 template <Real T>
 bool Newton<T>::converge(ImplicitEquation<T>& equation, Vector<T>& w) {
   constexpr int most_iterations = 60;
@@ -74,7 +103,8 @@ bool Newton<T>::converge(ImplicitEquation<T>& equation, Vector<T>& w) {
     }
     factorize(equation);
     last = solve_for_correction();
-    if (!last.is_finite()) return false;
+    if (iteration == 0) first_derivative_ = rough_derivative_;
+    if (!last.is_finite() || (iteration == 0 && !is_nearly_linear(equation, w, last))) return false;
     add_correction(w);
   }
   return false;
@@ -101,7 +131,9 @@ void Newton<T>::follow_root(ImplicitEquation<T>& equation, const Vector<T>& star
     if (accepted && !equation.is_affine()) {
       // Where an eigenvalue of G' passes 1, branches of roots meet. Creep past such a place.
       const int count = spectrum_.count_beyond_one(rough_derivative_);
-      accepted = count == beyond_one || stride <= crossing_stride * reached;
+      const bool same_branch =
+          count == beyond_one && spectrum_.count_beyond_one(first_derivative_) == count;
+      accepted = same_branch || stride <= crossing_stride * reached;
       if (accepted) beyond_one = count;
     }
     if (!accepted) {

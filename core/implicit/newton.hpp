@@ -32,16 +32,21 @@ class Newton {
 
   void factorize(ImplicitEquation<T>& equation);
   Size solve_for_correction();
+  bool is_nearly_linear(ImplicitEquation<T>& equation, const Vector<T>& w, const Size& step);
   void add_correction(Vector<T>& w) const;
 
   Residual<T>& residual_;
   Work& work_;
   Matrix<T> matrix_;
   Eigen::MatrixXd rough_derivative_;
+  Eigen::MatrixXd first_derivative_;  ///< where `converge` started
   std::unique_ptr<Factors> factors_;
   Spectrum spectrum_;
   Vector<T> correction_;
   Vector<T> trial_;
+  Vector<T> first_correction_;
+  Vector<T> part_way_;
+  T part_ = 0;
 };
 
 }  // namespace sio::detail

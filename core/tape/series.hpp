@@ -17,7 +17,8 @@ class Series {
   /// keeps high orders from overflowing and makes a step a plain sum.
   void expand(const T& t, const Vector<T>& y, const T& h);
 
-  [[nodiscard]] const T* terms(int state) const { return tape_.row(state); }
+  /// The first slots are the states. The others have one term fewer.
+  [[nodiscard]] const T* terms(Slot slot) const { return tape_.row(slot); }
 
   /// The sum of the first `count` terms.
   void sum(T& out, int state, int count) const {

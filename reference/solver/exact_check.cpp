@@ -32,7 +32,7 @@ class ExactCheck {
         if (following) check_continuity(integral.at(evaluate(time)), time);
       } catch (const Singularity& singularity) {
         return singularity;
-      } catch (const TooCostly&) {
+      } catch (const ComputationError&) {
         following = false;
       }
       check_equation(time);

@@ -67,15 +67,22 @@ State Trajectory::at(const Multi& t) {
       steps_, [&](const Step& next) { return direction_ > 0 ? next.t < t : next.t > t; }));
   if (step.terms.size() == 0) {
     series_->expand(step.t, step.y, step.h);
-    step.terms.resize(order_ + 1, step.y.size());
-    for (int i = 0; i < step.y.size(); ++i)
-      std::copy_n(series_->terms(i), order_ + 1, &step.terms(0, i));
+    step.terms = expanded_terms();
   }
-  const Multi x = narrow<Multi>((t - step.t) / step.h);
-  State y;
-  for (int i = 0; i < step.y.size(); ++i)
-    y.push_back(value_and_rate(&step.terms(0, i), order_, x).first);
-  return y;
+  const auto y = checked_value(step.terms, step.t, step.h, narrow<Multi>((t - step.t) / step.h));
+  if (!y) {
+    throw ComputationError(
+        fmt::format("the reference solver has stepped over a sharp feature near {} = {}; start "
+                    "closer to it, or give the exact solution",
+                    model_->independent, to_short(t)));
+  }
+  return {y->begin(), y->end()};
+}
+
+Matrix<Multi> Trajectory::expanded_terms() const {
+  Matrix<Multi> terms(order_ + 1, model_->size());
+  for (int i = 0; i < model_->size(); ++i) std::copy_n(series_->terms(i), order_ + 1, &terms(0, i));
+  return terms;
 }
 
 // The cost is forecast from blocks of steps, and always from the first block on, so that whether a
@@ -127,30 +134,53 @@ double Trajectory::best_ratio(const std::vector<double>& sizes) const {
   return std::ldexp(1 + 0.9 * (log_ratio - whole), static_cast<int>(whole)) * 0.9;
 }
 
+// Far from a pulse such as exp(-t^2) or a front such as tanh(t), the solution's terms show nothing
+// of it. So the argument of such a function may go only half of the way to zero in one step.
+bool Trajectory::may_skip_pulse(double ratio) const {
+  constexpr double harmless_change = 3;  // as log2
+  constexpr std::array flat_tailed{Function::exp, Function::sinh, Function::cosh, Function::tanh,
+                                   Function::erf};
+  return std::ranges::any_of(model_->programs->series().instructions, [&](const Instruction& in) {
+    if (in.op != Op::function || std::ranges::count(flat_tailed, in.function) == 0) return false;
+    const Multi* argument = series_->terms(in.a);
+    const double allowed = std::max(harmless_change, kernel::rough_log2(argument[0]) - 1);
+    double change = 0;
+    for (int k = 1; k < order_; ++k)
+      change += std::exp2(kernel::rough_log2(argument[k]) + k * std::log2(ratio) - allowed);
+    return change > 1;
+  });
+}
+
 // The terms alone cannot show a gap in the series, or a branch point that it runs straight through.
-// The defect at the end of the step does.
-bool Trajectory::try_step(const Step& from, double ratio, const Multi& trial, Vector<Multi>& y) {
-  const Multi h = trial * ratio;
+// The defect does.
+std::optional<Vector<Multi>> Trajectory::checked_value(const Matrix<Multi>& terms, const Multi& t,
+                                                       const Multi& h, const Multi& x) {
+  Vector<Multi> y(model_->size());
   State rates;
   double size = kernel::log_of_zero;
   for (int i = 0; i < y.size(); ++i) {
-    auto [value, rate] = value_and_rate(series_->terms(i), order_, Multi(ratio));
-    size = std::max({size, kernel::rough_log2(value), kernel::rough_log2(rate)});
+    auto [value, rate] = value_and_rate(&terms(0, i), order_, x);
+    size = std::max({size, kernel::rough_log2(terms(0, i)), kernel::rough_log2(value),
+                     kernel::rough_log2(rate)});
     kernel::assign(y[i], value);
     kernel::assign(*f_->input(i), value);
     rates.push_back(std::move(rate));
   }
-  kernel::add(*f_->times(), from.t, h);
+  if (size == kernel::log_of_overflow) return std::nullopt;
+  const Multi length = h * x;
+  kernel::add(*f_->times(), t, length);
   f_->times_changed();
   f_->evaluate();
   const double tolerance = digits_ * bits_per_digit;
   const double allowed = size == kernel::log_of_zero ? -2 * tolerance : size - 0.7 * tolerance;
   for (int i = 0; i < y.size(); ++i) {
-    const double defect = kernel::rough_log2(h * *f_->output(i) - rates[i]);
-    const double round_off = f_->round_off()[i] + kernel::rough_log2(h) - tolerance;
-    if (defect == kernel::log_of_overflow || defect > std::max(allowed, round_off)) return false;
+    const double defect = kernel::rough_log2(length * *f_->output(i) - rates[i]);
+    if (defect <= allowed) continue;
+    if (defect == kernel::log_of_overflow ||
+        defect > f_->round_off()[i] + kernel::rough_log2(length) - tolerance)
+      return std::nullopt;
   }
-  return size < kernel::log_of_overflow;
+  return y;
 }
 
 void Trajectory::take_step() {
@@ -174,12 +204,14 @@ void Trajectory::take_step() {
     ratio = std::min(best_ratio(sizes), narrow<double>(longest_step_ / abs(trial)));
   }
 
-  Vector<Multi> y(step.y.size());
+  const Matrix<Multi> terms = expanded_terms();
+  const auto value_at = [&](double x) { return checked_value(terms, step.t, trial, Multi(x)); };
   for (int halving = 0; halving < most_halvings; ++halving, ratio /= 2) {
     if (abs(trial) * ratio < smallest_step * abs(step.t - steps_.front().t)) break;
-    if (!try_step(step, ratio, trial, y)) continue;
+    const auto y = may_skip_pulse(ratio) ? std::nullopt : value_at(ratio);
+    if (!y || !value_at(0.382 * ratio) || !value_at(0.707 * ratio)) continue;
     step.h = trial * ratio;
-    steps_.push_back({step.t + step.h, y});
+    steps_.push_back({step.t + step.h, *y});
     return;
   }
   stop("it blows up, or the equation stops being smooth, there. End the interval before it");

@@ -48,7 +48,12 @@ class Trajectory {
 
   void reach(const Multi& t);
   void take_step();
-  bool try_step(const Step& from, double ratio, const Multi& trial, Vector<Multi>& y);
+  /// The polynomials in `terms`, which belong to a step h from t, at t + x h; nothing unless they
+  /// satisfy the equation there.
+  std::optional<Vector<Multi>> checked_value(const Matrix<Multi>& terms, const Multi& t,
+                                             const Multi& h, const Multi& x);
+  [[nodiscard]] Matrix<Multi> expanded_terms() const;
+  [[nodiscard]] bool may_skip_pulse(double ratio) const;
   [[nodiscard]] double best_ratio(const std::vector<double>& sizes) const;
   [[noreturn]] void stop(const std::string& why);
 

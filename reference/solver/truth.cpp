@@ -19,7 +19,7 @@ class ExactFormula {
     evaluator_.emplace(*model_, program_, 1, work_);
   }
 
-  State at(const Multi& t) {
+  TrueValue at(const Multi& t) {
     const DigitsScope scope(digits_);
     kernel::assign(*evaluator_->times(), t);
     evaluator_->times_changed();
@@ -32,7 +32,9 @@ class ExactFormula {
             narrow<double>(t));
       }
     }
-    return y;
+    // Terms that cancel completely would agree in both runs, so their round-off is bounded too.
+    const double round_off = std::ranges::max(evaluator_->round_off()) - working_bits<Multi>();
+    return {y, ldexp(Multi(1), static_cast<int>(std::clamp(round_off, -1e8, 1e8)))};
   }
 
  private:
@@ -43,12 +45,15 @@ class ExactFormula {
   std::optional<Evaluator<Multi>> evaluator_;
 };
 
-std::function<State(const Multi&)> solution_of(const ModelPtr& model, int digits) {
-  const auto through = [](auto solver) {
-    return [solver](const Multi& t) { return solver->at(t); };
+std::function<TrueValue(const Multi&)> solution_of(const ModelPtr& model, int digits) {
+  if (!model->exact.empty()) {
+    return [formula = std::make_shared<ExactFormula>(model, digits)](const Multi& t) {
+      return formula->at(t);
+    };
+  }
+  return [solver = std::make_shared<Trajectory>(model, digits, reference_budget)](const Multi& t) {
+    return TrueValue{solver->at(t), 0};
   };
-  if (!model->exact.empty()) return through(std::make_shared<ExactFormula>(model, digits));
-  return through(std::make_shared<Trajectory>(model, digits, reference_budget));
 }
 
 }  // namespace
@@ -70,8 +75,8 @@ TrueValue Truth::at(const Multi& t) {
   const DigitsScope scope(digits_);
   if (singularity_ && direction_ * (t - singularity_->time) > 0) throw Singularity(*singularity_);
   const std::scoped_lock lock(mutex_);
-  const State loose = loose_(t);
-  TrueValue value{tight_(t), 0};
+  const State loose = loose_(t).y;
+  TrueValue value = tight_(t);
   for (std::size_t i = 0; i < loose.size(); ++i) {
     value.uncertainty = std::max(value.uncertainty, Multi(abs(value.y[i] - loose[i])));
   }

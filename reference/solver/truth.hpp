@@ -31,7 +31,7 @@ class Truth {
   [[nodiscard]] int digits() const { return digits_; }
 
  private:
-  using Solution = std::function<State(const Multi&)>;
+  using Solution = std::function<TrueValue(const Multi&)>;
 
   ModelPtr model_;
   int digits_;

@@ -12,7 +12,7 @@ void present_claims(Outcomes outcomes, Section& section) {
   Table overview{.name = section.name,
                  .caption = "The paper's statements, and what computation finds for each.",
                  .columns = {{""}, {"statement", Align::paragraph}, {"verdict", Align::paragraph}},
-                 .row_gap = "0.2cm"};
+                 .row_gap = "0.1cm"};
   Table brief{.columns = {{""}, {"claim", Align::left}, {"verdict", Align::paragraph}}};
   std::vector<Block> evidence;
   content.csv = csv_with({"number", "claim", "verdict", "condition", "evidence"});

@@ -140,8 +140,8 @@ Study build_stability_study(const Fields& fields, TruthCache& /*truths*/) {
     pictures.shade.push_back(word.text);
   }
   study.present = [methods, pictures](Outcomes outcomes, Section& section) {
-    add_tables(methods, outcomes, section);
     add_plots(methods, outcomes, pictures, section);
+    add_tables(methods, outcomes, section);
   };
   return study;
 }

@@ -117,11 +117,11 @@ std::vector<Block> standings(const std::string& name, const Race& race, Cost cos
       Text cell = std::isinf(costs[i]) ? Text::markup("-", "--")
                                        : Text::number(to_scientific(widen(costs[i]), 2));
       if (cell.is_number() && costs[i] == std::ranges::min(costs))
-        cell = Text::markup("*" + cell.plain(), "\\underline{" + cell.latex() + "}");
+        cell = Text::markup("*" + cell.plain(), "{\\boldmath" + cell.latex() + "}");
       table.rows[i].push_back(cell);
     }
   }
-  table.notes.push_back(Text::markup("A star marks", "Underlining marks") +
+  table.notes.push_back(Text::markup("A star marks", "Bold marks") +
                         " the cheapest, and a dash an error that no run reached.");
 
   const auto has = [&](Side side) {

@@ -54,6 +54,9 @@ bool fails_to_converge(LogRows rows, Floor floor) {
   const bool large = floor == Floor::measured || last > -3.5 * ln10;
   if (smooth && large && (floor == Floor::measured || most.error - last < 3 * ln10)) return true;
   if (most.error - last > 1.5 * ln10) return false;
+  if (floor == Floor::unknown && rows.front().error - least.error > 1.5 * ln10 &&
+      last - least.error < 6 * ln10)
+    return false;
   if (smooth)
     return !is_round_off_sized(last) && !is_round_off_sized(least.error) && rows.size() > 5 &&
            least.error < most.error;
@@ -106,9 +109,7 @@ Estimate estimate_order(std::span<const Sample> samples, Floor floor) {
   } else if (const auto tail = fit_tail(rows); tail && tail->order >= 0.1) {
     search = {.tail = tail, .floor = tail->last + 1};
   }
-  const bool diverges =
-      search.tail && rows.back().error > rows.front().error && rows.back().error > -3.5 * ln10;
-  if ((!search.tail || diverges) && fails_to_converge(rows, floor)) {
+  if (!search.tail && fails_to_converge(rows, floor)) {
     estimate.finding = Finding::no_convergence;
     for (const LogRow& row : rows) estimate.use[row.index] = RowUse::used;
     return estimate;
@@ -122,6 +123,13 @@ Estimate estimate_order(std::span<const Sample> samples, Floor floor) {
     return estimate;
   }
   const Tail& tail = *search.tail;
+  if (rows.back().error > rows[tail.first].error) {
+    estimate.problem = fmt::format(
+        "the errors fall with order {:.1f}, then grow past where they began; repeat the smallest "
+        "steps in higher precision, to tell round-off from instability",
+        tail.order);
+    return estimate;
+  }
   for (std::size_t i = tail.first; i <= tail.last; ++i) estimate.use[rows[i].index] = RowUse::used;
   estimate.finding = Finding::order;
   estimate.order = tail.order;

@@ -101,7 +101,12 @@ class FloorFinder {
          ++i) {
       level = std::max(level, rows_[i].error + slope * (rows_[start].h - rows_[i].h));
     }
-    return fit_before(start, level + std::log(1.5), std::max(slope, 0.0));
+    if (const auto found = fit_before(start, level + std::log(1.5), std::max(slope, 0.0)))
+      return found;
+    // A floor that rises steeply leaves the rows before it cleaner than its level suggests.
+    const auto clean = slope < -0.5 ? fit_before(start, -HUGE_VAL, 0) : std::nullopt;
+    return clean && clean->tail.uncertainty < 0.04 && clean->tail.rows() >= 4 ? clean
+                                                                              : std::nullopt;
   }
 
   /// How far rate k lies from where the ones before it lead: to no change, or to half the last.

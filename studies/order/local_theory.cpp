@@ -39,6 +39,28 @@ std::optional<LeadingTerm> leading_term_at(const OrderSpec& spec, Truth& truth, 
   }
 }
 
+// A term that is only a rounding residue changes with the precision.
+bool has_faint_terms(const OrderSpec& spec, TruthCache& truths, const Expr& t, const Expr& length,
+                     int digits) {
+  const int order = spec.method->order() + 2;
+  const auto coefficients = [&](const Precision& precision) {
+    Truth& truth = truths.get(spec.model, precision);
+    const DigitsScope scope(truth.digits());
+    return System<Multi>(spec.model).taylor(evaluate(t), to_vector(truth.at(t).y), order);
+  };
+  const Matrix<Multi> rough = coefficients(Precision::decimal(digits / 2));
+  const Matrix<Multi> fine = coefficients(Precision::decimal(digits));
+  const auto log_term = [&](int k) {
+    return log10_of(fine.col(k).cwiseAbs().maxCoeff()) + k * std::log10(rough_value(length));
+  };
+  for (int k = order - 1; k <= order; ++k) {
+    const bool real = 100 * (fine.col(k) - rough.col(k)).cwiseAbs().maxCoeff() <
+                      fine.col(k).cwiseAbs().maxCoeff();
+    if (real && log_term(k) < std::max(log_term(0), log_term(1)) - digits / 2.0) return true;
+  }
+  return false;
+}
+
 double stiffness_at(const ModelPtr& model, Truth& truth, const Expr& t) {
   if (model->size() > largest_dense_system) return 0;
   const DigitsScope scope(truth.digits());

@@ -11,6 +11,11 @@ namespace sio::detail {
 /// for the reference's own error are exactly zero.
 std::optional<LeadingTerm> leading_term_at(const OrderSpec& spec, Truth& truth, const Expr& t);
 
+/// Whether the solution at time t has Taylor terms just beyond the method's order that are real,
+/// but too small beside the solution for a step of `length` to show at `digits`.
+bool has_faint_terms(const OrderSpec& spec, TruthCache& truths, const Expr& t, const Expr& length,
+                     int digits);
+
 /// The largest |eigenvalue| of df/dy at time t; zero if it cannot be found.
 double stiffness_at(const ModelPtr& model, Truth& truth, const Expr& t);
 

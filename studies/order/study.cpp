@@ -45,7 +45,9 @@ class Examiner {
     if (auto stiff = stiffness_doubt()) return stiff;
     if (!spec_.is_local() && estimate.finding == Estimate::Finding::no_convergence) {
       const Estimate local = unconstrained(ErrorKind::local).estimate;
-      if (local.finding != Estimate::Finding::order || local.order < 1.1) return std::nullopt;
+      if (local.finding != Estimate::Finding::order)
+        return "the local error does not bear this out; use smaller steps, or shorten the interval";
+      if (local.order < 1.1) return std::nullopt;
       return fmt::format(
           "the local order is {:.1f}, so smaller steps should converge; use them, or "
           "shorten the interval",
@@ -60,7 +62,7 @@ class Examiner {
             format_order(*free.order, 1));
       }
     }
-    if (estimate.order > spec_.nominal_order() + 0.5 && !conclusion_.result.leading_term.empty()) {
+    if (estimate.order > spec_.nominal_order() + 0.5 && leading_term_is_still_to_come()) {
       return "the leading term is not zero, so it will take over; add smaller steps";
     }
     if (estimate.drifting) return "the rates are still moving away from it; add smaller steps";
@@ -83,16 +85,29 @@ class Examiner {
     return times;
   }
 
+  static Multi used_step(const std::vector<OrderPoint>& points, bool finest) {
+    const DigitsScope scope(20);
+    Multi step = 0;
+    for (const OrderPoint& point : points) {
+      if (point.use == RowUse::used && (finest || step == 0)) step = parse_decimal(point.h);
+    }
+    return step;
+  }
+
+  // A global error may truly cancel to a higher order, but only once the local one has its own.
+  [[nodiscard]] bool leading_term_is_still_to_come() const {
+    if (spec_.is_local()) return !conclusion_.result.leading_term.empty();
+    const OrderResult local = unconstrained(ErrorKind::local).result;
+    return !local.leading_term.empty() &&
+           (local.verdict != Verdict::confirmed ||
+            used_step(local.points, false) < used_step(conclusion_.result.points, true));
+  }
+
   [[nodiscard]] std::optional<std::string> stiffness_doubt() const {
     double stiffness = 0;
     for (const Expr& t : sample_times())
       stiffness = std::max(stiffness, stiffness_at(spec_.model, truth_, t));
-    const DigitsScope scope(20);
-    Multi finest = 0;
-    for (const OrderPoint& point : conclusion_.result.points) {
-      if (point.use == RowUse::used) finest = parse_decimal(point.h);
-    }
-    if (finest * stiffness <= 1) return std::nullopt;
+    if (used_step(conclusion_.result.points, true) * stiffness <= 1) return std::nullopt;
     return fmt::format(
         "the problem is stiff at these steps, where orders differ from their limit; "
         "use steps below {:.2g}",
@@ -102,6 +117,10 @@ class Examiner {
   [[nodiscard]] Conclusion unconstrained(ErrorKind kind) const {
     OrderSpec free = spec_;
     free.kind = kind;
+    if (kind != spec_.kind) {
+      free.at = sample_times();
+      free.expected.reset();
+    }
     free.steps.clear();
     free.levels.reset();
     free.precision.reset();

@@ -62,6 +62,13 @@ class Sweep {
                         exactness_digits());
         return std::move(*best);
       }
+      if (no_error && !spec_.is_local() && precision->digits() >= exactness_digits()) {
+        best->result.reason = fmt::format(
+            "no error shows even at {} digits. It may cancel by symmetry: try --over grid, or "
+            "another end time",
+            precision->digits());
+        break;
+      }
     }
     describe_choices(best->result, stop);
     return std::move(*best);
@@ -165,7 +172,13 @@ class Sweep {
         return false;
       }
     }
-    return true;
+    try {
+      return std::ranges::none_of(spec_.starts(), [&](const Expr& t) {
+        return has_faint_terms(spec_, truths_, t, natural_step_, exactness_digits());
+      });
+    } catch (const ComputationError&) {
+      return true;  // there is no series here for an error to hide in
+    }
   }
 
   void describe_choices(OrderResult& result, Stop stop) const {

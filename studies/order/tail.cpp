@@ -212,6 +212,7 @@ std::optional<Tail> fit_tail(LogRows given) {
   }
   if (!best || divergence > visible_drift) return std::nullopt;
 
+  if (hidden_noise > 0 && best->uncertainty > 0.15) return std::nullopt;  // scatter may be bias
   best->drifting = divergence > 1e-6;
   best->uncertainty = std::max(best->uncertainty + 4 * divergence.value_or(0), 1e-4);
   extend_range(rows, *best);

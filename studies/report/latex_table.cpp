@@ -1,6 +1,7 @@
 // Tables as LaTeX. One that is too wide or too long for a page becomes several.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -54,8 +55,7 @@ class LatexTable {
       text += fmt::format("\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\midrule\n", specification(),
                           headings());
       for (std::size_t i = first; i < end; ++i) {
-        const bool spaced = !table_.row_gap.empty() && i + 1 < end;
-        text += line(table_.rows[i]) + (spaced ? "[" + table_.row_gap + "]" : "") + "\n";
+        text += line(table_.rows[i]) + (i + 1 < end ? row_gap() : "") + "\n";
       }
       text += "\\bottomrule\n\\end{tabular}\n" + (end == count ? notes() : "") + "\\end{table}\n";
       first = std::max<std::size_t>(end, 1);
@@ -91,6 +91,13 @@ class LatexTable {
       if (!table_.row_gap.empty() && end % 2 == 1) ++lines;
     }
     return end;
+  }
+
+  // The paper's \\[gap] would vanish into the depth of a row that wraps.
+  [[nodiscard]] std::string row_gap() const {
+    if (table_.row_gap.empty()) return "";
+    const bool wraps = std::ranges::count(table_.columns, Align::paragraph, &Column::align) > 0;
+    return fmt::format("{}[{}]", wraps ? " \\addlinespace" : "", table_.row_gap);
   }
 
   [[nodiscard]] std::string specification() const {
@@ -137,8 +144,10 @@ class LatexTable {
 
   [[nodiscard]] std::string notes() const {
     if (table_.notes.empty()) return "";
-    return "\\par\\smallskip\n\\parbox{0.85\\linewidth}{\\raggedright " +
-           joined(table_.notes, Text::markup("", "\\par\n")).latex() + "}\n";
+    const double width =
+        std::clamp(std::accumulate(widths_.begin(), widths_.end(), 0.0) / page_width, 0.55, 1.0);
+    return fmt::format("\\par\\smallskip\n\\parbox{{{:.2f}\\linewidth}}{{\\raggedright {}}}\n",
+                       width, joined(table_.notes, Text::markup("", "\\par\n")).latex());
   }
 
   Table table_;

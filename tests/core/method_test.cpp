@@ -112,6 +112,26 @@ TEST_CASE("of several roots, the one that continues the solution is taken") {
   }
 }
 
+TEST_CASE("an implicit step never jumps past an equilibrium to another root") {
+  // The midpoint m solves m = y + (h/2) sin(m). From y in (0, pi), the continued root lies in (y,
+  // pi).
+  for (const SolverKind solver : {SolverKind::automatic, SolverKind::newton}) {
+    for (int tenths = 1; tenths < 31; tenths += 3) {
+      for (int h = 3; h < 40; h += 3) {
+        const ProblemText text{.ode = {"y' = sin(y)"},
+                               .init = {fmt::format("y = {}/10", tenths)},
+                               .to = std::to_string(h)};
+        const double middle =
+            (tenths / 10.0 +
+             first_of(end_of(text, method("midpoint", {.solver = solver}), text.to))) /
+            2;
+        INFO(tenths << " " << h);
+        CHECK((middle > tenths / 10.0 && middle < M_PI));
+      }
+    }
+  }
+}
+
 TEST_CASE("cancellation in f does not pass for divergence") {
   for (const SolverKind solver :
        {SolverKind::automatic, SolverKind::fixed_point, SolverKind::newton}) {

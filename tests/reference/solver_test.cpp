@@ -54,6 +54,21 @@ TEST_CASE("the reference solver handles gaps in the series, tiny scales and back
         -300);
 }
 
+TEST_CASE("the reference solver does not step over a pulse or a front") {
+  const auto end = [](const std::string& ode, const std::string& from, const std::string& to) {
+    return truth_at_end({.ode = {ode}, .init = {"y = 1"}, .from = from, .to = to}).y[0];
+  };
+  CHECK(log_distance(end("y' = exp(-t^2)*y", "-30", "30"), "exp(sqrt(pi))") < -25);
+  CHECK(log_distance(end("y' = 1000/cosh(1000*(t - 0.37))^2", "0", "1"), "3") < -25);
+  CHECK(log_distance(end("y' = tanh(500*(t - 0.3)) - tanh(500*(t - 0.4))", "0", "1"), "1.2") < -25);
+}
+
+TEST_CASE("an exact solution whose terms cancel knows its own uncertainty") {
+  const TrueValue end = truth_at_end(
+      {.ode = {"y' = -y"}, .init = {"y = 1"}, .to = "80", .exact = {"cosh(t) - sinh(t)"}});
+  CHECK(log10_of(end.uncertainty) >= log_distance(end.y[0], "exp(-80)"));
+}
+
 TEST_CASE("a singularity is reported with its place") {
   CHECK_THROWS_WITH(truth_at_end({.ode = {"y' = y^2"}, .init = {"y = 1"}, .to = "2"}),
                     has("singularity near t = 1:"));
@@ -89,6 +104,7 @@ TEST_CASE("an exact solution is checked before it is used") {
   CHECK_THROWS_WITH(check("y' = 1", "y = 1 + atan(tan(t))", "3"), has("not continuous"));
   CHECK_FALSE(check("y' = -1e6*(y - t) + 1", "y = t + exp(-1e6*t)"));
   CHECK_FALSE(check("y' = sqrt(t)", "y = 1 + 2/3*t^1.5"));
+  CHECK_FALSE(check("y' = 100/cosh(100*(t - 0.5))^2", "y = 1 + tanh(100*(t - 0.5)) + tanh(50)"));
   CHECK_FALSE(check("y' = 0", "y = sin(t)^2 + cos(t)^2"));
 }
 

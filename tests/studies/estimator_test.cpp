@@ -93,6 +93,36 @@ TEST_CASE("errors that do not fall are no convergence, unless they may be round-
   CHECK(verdict_on(halving(8, [](double h) { return 1e-17 / h; }), 2) == Verdict::inconclusive);
 }
 
+TEST_CASE("round-off in single precision does not pass for a lower order") {
+  const auto from = [](const std::vector<std::pair<int, double>>& rows) {
+    std::vector<Sample> samples;
+    samples.reserve(rows.size());
+    for (const auto& [steps, error] : rows)
+      samples.push_back({-std::log10(steps), std::log10(error)});
+    return samples;
+  };
+  const auto rising = from({{4, 1.419e-2},
+                            {8, 3.550e-3},
+                            {16, 8.954e-4},
+                            {32, 2.240e-4},
+                            {64, 1.445e-3},
+                            {128, 4.374e-3},
+                            {256, 1.609e-2},
+                            {512, 3.172e-2}});
+  CHECK(verdict_on(rising, 2) == Verdict::inconclusive);
+  CHECK(verdict_on({rising.begin(), rising.begin() + 6}, 2) == Verdict::confirmed);
+  CHECK(verdict_on(from({{5, 221.6},
+                         {10, 86.67},
+                         {20, .8258},
+                         {50, 1.034e-2},
+                         {100, 1.631e-3},
+                         {200, 3.070e-4},
+                         {500, 2.551e-5},
+                         {1000, 5.363e-6},
+                         {2000, 1.074e-6}}),
+                   3) == Verdict::inconclusive);
+}
+
 TEST_CASE("too little data is inconclusive, and no error at all is exact") {
   CHECK(verdict_on(halving(2, [](double h) { return h * h; }), 2) == Verdict::inconclusive);
   CHECK(verdict_on(halving(3, [](double h) { return h * h; }), 2) == Verdict::confirmed);

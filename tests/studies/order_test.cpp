@@ -147,6 +147,17 @@ TEST_CASE("a method that makes no error is exact, and one that hides it is not")
   }
 }
 
+TEST_CASE("an error that is merely tiny, or cancels at the end, is not exact or higher",
+          "[order]") {
+  check_confirmed(order_of({scalar("y' = -1e-30*y^2", "y = 1", "1"), method("sio6")}));
+  const OrderResult periodic =
+      order_of({scalar("y' = cos(t)*y", "y = 1", "2*pi"), method("trapezoid"), ErrorKind::global});
+  CHECK(periodic.verdict == Verdict::inconclusive);
+  CHECK_THAT(periodic.reason, has("--over grid"));
+  CHECK(order_of({scalar("y' = 1 + 1e-40*sin(y)", "y = 1", "1"), method("sio3"), ErrorKind::global})
+            .verdict == Verdict::inconclusive);
+}
+
 TEST_CASE("rows at the round-off floor are unused") {
   const OrderResult result = order_of({.model = scalar("y' = y", "y = 1", "1"),
                                        .method = method("taylor8"),

@@ -42,9 +42,11 @@ Finished Sandbox::ok(const std::string& command) const {
 
 std::string Sandbox::latex_warnings(const std::string& folder, const std::string& job) const {
   ok(fmt::format("cd '{}' && pdflatex -interaction=batchmode -halt-on-error {}", folder, job));
-  std::string warnings =
-      run(fmt::format("grep -E 'Overfull|undefined|Missing character' '{}/{}.log'", folder, job))
-          .out;
+  // pgfplots has a stray backquote in its code for equal axes.
+  std::string warnings = run(fmt::format("grep -E 'Overfull|undefined|Missing character' "
+                                         "'{}/{}.log' | grep -v '` in font nullfont'",
+                                         folder, job))
+                             .out;
   UNSCOPED_INFO(warnings);
   return warnings;
 }
