@@ -23,8 +23,8 @@ char32_t plain_form(char32_t c) {
   constexpr char32_t math_greek = 0x1D6A8;  // 5 alphabets of 58
   constexpr std::u32string_view math_greek_letters =
       U"ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΘΣΤΥΦΧΨΩ∇αβγδεζηθικλμνξοπρσστυφχψω∂εθκφρπ";
-  constexpr std::u32string_view variants = U"−–‐‑﹣·⋅∙×∗•÷∕⁄′’´ʹʼˆℎℯⅆµϑϕϵϱΩ[]{}";
-  constexpr std::u32string_view typed = U"-----******///'''''^hedμθφερΩ()()";
+  constexpr std::u32string_view variants = U"\"”−–‐‑﹣·⋅∙×∗•÷∕⁄′’´ʹʼˆℎℯⅆµϑϕϵϱΩ[]{}";
+  constexpr std::u32string_view typed = U"″″-----******///'''''^hedμθφερΩ()()";
   static_assert(variants.size() == typed.size() && math_greek_letters.size() == 58);
   if (const auto at = variants.find(c); at != std::u32string_view::npos) return typed[at];
   if (c >= U'₀' && c <= U'₉') return U'0' + (c - U'₀');
@@ -62,6 +62,21 @@ class Lexer {
  public:
   explicit Lexer(const Source& source) : source_(source), text_(decode_utf8(source.text)) {
     for (char32_t& c : text_) c = plain_form(c);
+    // Spellings from Python, MATLAB and LaTeX. Blanks keep the columns where they were.
+    for (const auto& [foreign, own] :
+         {std::pair<std::u32string_view, std::u32string_view>{U"np.", U"   "},
+          {U"math.", U"     "},
+          {U".^", U" ^"},
+          {U".*", U" *"},
+          {U"./", U" /"},
+          {U"\\cdot", U"    *"},
+          {U"\\times", U"     *"},
+          {U"\\left(", U"     ("},
+          {U"\\right)", U"      )"},
+          {U"\\", U" "}}) {
+      for (auto at = text_.find(foreign); at != std::u32string::npos; at = text_.find(foreign, at))
+        text_.replace(at, own.size(), own);
+    }
   }
 
   Token next() {

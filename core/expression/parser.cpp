@@ -68,7 +68,11 @@ class Parser {
   [[noreturn]] void fail_unexpected() const {
     switch (kind()) {
       case TokenKind::end: fail("expected a number, a name or '(' here");
-      case TokenKind::comma: fail("unexpected ','; decimals are written with a point, as in 0.5");
+      case TokenKind::comma:
+        fail(at_ > 0 && tokens_[at_ - 1].kind == TokenKind::number && !tokens_[at_ + 1].after_space
+                 ? "unexpected ','; decimals are written with a point, and functions take one "
+                   "argument"
+                 : "unexpected ','; functions take one argument");
       case TokenKind::number: fail(fmt::format("an operator is missing before {}", token().text));
       default: fail("unexpected " + quote(token().text));
     }
@@ -153,7 +157,10 @@ class Parser {
     const std::size_t caret = at_ - 1;
     const Expr exponent = signed_power();
     const bool closed = tokens_[at_ - 1].kind == TokenKind::close;
-    if (starts_factor() && !token().after_space && !closed) {
+    // x^2 y is plain enough, but e^-k t is not.
+    const bool plain =
+        token().after_space && !base->is_constant() && exponent->kind == Kind::literal;
+    if (starts_factor() && !plain && !closed) {
       limits::nesting.check(++nesting_, source_.place);
       fail_unclear_reach(first, caret);
     }
@@ -198,18 +205,20 @@ class Parser {
     }
     const auto only = close == at_ + 2 ? scope_.find(tokens_[at_ + 1].text) : std::nullopt;
     const bool of_time = only && (*only)->kind == Kind::time;
-    if (has_state || (value->is_constant() && !of_time)) return value;
+    const bool is_definition = value->kind != Kind::state && !value->is_constant();
+    if (!is_definition && (has_state || (value->is_constant() && !of_time))) return value;
     limits::nesting.check(++nesting_, source_.place);
     bracketed();
     --nesting_;
     if (!value->is_constant() && of_time) return value;
+    std::string_view remark =
+        of_time ? "a constant takes no argument" : "an ODE cannot refer to another time";
+    if (is_definition) remark = "a definition takes no argument";
     const std::string word = tokens_[name].text;
-    source_.fail_at(
-        tokens_[name].offset,
-        fmt::format("{0} is ambiguous: it could be the product {1}*{2}, or the value of {1} at "
-                    "{2}, which {3}",
-                    quote(typed(name, at_)), word, typed(name + 1, at_),
-                    of_time ? "for a constant is written " + word : "an ODE cannot refer to"));
+    source_.fail_at(tokens_[name].offset,
+                    fmt::format("{0} is ambiguous: write {1}*{2} for the product. If the value of "
+                                "{1} at {2} is meant, {3}",
+                                quote(typed(name, at_)), word, typed(name + 1, at_), remark));
   }
 
   [[nodiscard]] std::size_t matching_close(std::size_t open) const {

@@ -35,7 +35,9 @@ bool takes_m(std::string_view name) {
 }
 
 MethodPtr find_method(const Source& name, const MethodOptions& options) {
-  const std::string word = lowercase(trim(name.text));
+  std::string word = lowercase(trim(name.text));
+  if (word.starts_with("sio(") && word.ends_with(')'))
+    word = "sio" + word.substr(4, word.size() - 5);
   std::vector<std::string> choices;
   for (const Tableau& tableau : built_in_tableaux()) {
     if (tableau.name == word) return make_runge_kutta(tableau, options);

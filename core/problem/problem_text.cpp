@@ -45,6 +45,13 @@ class ModelBuilder {
 
   void declare(const Statement& statement, const Expr& value) {
     if (statement.name.empty() || statement.order > 0) statement.fail("expected NAME = VALUE");
+    const auto& argument = statement.argument;
+    if (!argument.empty() && (argument.size() != 2 || lookup_key(argument.front().text) !=
+                                                          lookup_key(model_.independent))) {
+      statement.fail(
+          fmt::format("functions cannot be defined; write {0} = ..., and use {0} with no brackets",
+                      statement.name));
+    }
     if (!model_.scope.declare(statement.name, value)) {
       statement.fail(quote(statement.name) + " is already defined");
     }
@@ -54,7 +61,9 @@ class ModelBuilder {
     std::optional<std::string> chosen;
     for (const Statement& equation : equations_) {
       if (equation.order == 0) {
-        equation.fail("an equation starts with a derivative, as in y' = ... or dy/dt = ...");
+        equation.fail(
+            "an equation starts with a derivative, as in y' = ... or dy/dt = ...; initial values "
+            "go in init");
       }
       std::string name = equation.independent;
       if (!equation.argument.empty()) {
@@ -186,10 +195,11 @@ class ModelBuilder {
 /// One source per statement.
 std::vector<Source> separate_statements(const std::vector<Source>& sources) {
   std::vector<Source> separate;
-  for (const Source& source : sources) {
-    for (const std::string& part : split(source.text, ';')) {
-      if (!trim(part).empty()) separate.push_back({std::string(trim(part)), source.place});
-    }
+  for (const Statement& statement : parse_statements(sources)) {
+    const std::u32string text =
+        decode_utf8(statement.source.text)
+            .substr(statement.offset, statement.value.back().offset - statement.offset);
+    separate.push_back({std::string(trim(encode_utf8(text))), statement.source.place});
   }
   return separate;
 }

@@ -105,8 +105,13 @@ std::vector<Statement> parse_statements(const std::vector<Source>& sources) {
     const std::vector<Token> tokens = tokenize(source);
     if (tokens.size() == 1) source.fail("this is empty");
     auto start = tokens.begin();
+    int depth = 0;
     for (auto token = start; token != tokens.end(); ++token) {
-      if (token->kind != TokenKind::semicolon && token->kind != TokenKind::end) continue;
+      depth += (token->kind == TokenKind::open ? 1 : 0) - (token->kind == TokenKind::close ? 1 : 0);
+      const bool list_comma =
+          token->kind == TokenKind::comma && depth == 0 && token[1].kind == TokenKind::name;
+      if (token->kind != TokenKind::semicolon && token->kind != TokenKind::end && !list_comma)
+        continue;
       if (token != start) statements.push_back(read_statement(source, {start, token + 1}));
       limits::equations.check(static_cast<double>(statements.size()), source.place);
       start = token + 1;

@@ -22,7 +22,7 @@ struct Statement {
   [[noreturn]] void fail(std::string_view message) const { source.fail_at(offset, message); }
 };
 
-/// Each source holds one statement, or several with semicolons between them.
+/// Each source holds one statement, or several with semicolons or commas between them.
 std::vector<Statement> parse_statements(const std::vector<Source>& sources);
 
 /// Rewrites dy/dt as y' and d^2y/dt^2 as y'' wherever the denominator is d + `independent`.

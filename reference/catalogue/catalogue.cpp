@@ -31,6 +31,8 @@ ModelPtr catalogue_model(const std::string& name) {
 }
 
 ProblemSource read_problem(const Setting& table, const std::string& default_name) {
+  if (table.find("b") != nullptr && table.find("a") != nullptr)
+    table.source.fail("this is a tableau, not a problem; give it to --method");
   const Fields fields(
       table, {"schema", "name", "title", "ode", "init", "from", "to", "param", "define", "exact"});
   check_schema(fields);

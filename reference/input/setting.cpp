@@ -67,7 +67,9 @@ Fields::Fields(const Setting& table, const std::vector<std::string>& known) : ta
 
 const Setting& Fields::require(std::string_view key) const {
   const Setting* setting = find(key);
-  if (setting == nullptr) fail(fmt::format("'{}' is missing", key));
+  if (setting == nullptr)
+    fail(table_.source.place.empty() ? fmt::format("--{} is needed; --help has an example", key)
+                                     : fmt::format("'{}' is missing", key));
   return *setting;
 }
 

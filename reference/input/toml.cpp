@@ -32,6 +32,13 @@ void check_dotted_keys(const std::vector<std::string>& lines, const std::string&
   }
 }
 
+std::string_view hint_for(std::string_view line) {
+  if (line.find('=') == std::string_view::npos) return "Comments and titles start with #";
+  if (line.find('\\') != std::string_view::npos) return "Write / in paths, or double the backslash";
+  return "Names, equations and expressions such as 1/3 go in straight double quotes, and decimals "
+         "take a point";
+}
+
 class TomlReader {
  public:
   TomlReader(const std::vector<std::string>& lines, std::string name) : name_(std::move(name)) {
@@ -92,12 +99,8 @@ Setting parse_toml(std::string_view text, const std::string& name) {
     const toml::source_position at = error.source().begin;
     const Source line{at.line - 1 < lines.size() ? lines[at.line - 1] : "",
                       reader.place(error.source())};
-    const bool has_value = line.text.find('=') != std::string::npos;
     line.fail_at(at.column - 1,
-                 fmt::format("{}{}", printable(error.description()),
-                             has_value ? ". Names and expressions such as \"1/3\" go in straight "
-                                         "quotes, and decimals take a point"
-                                       : ". Comments and titles start with #"));
+                 fmt::format("{}. {}", printable(error.description()), hint_for(line.text)));
   }
 }
 

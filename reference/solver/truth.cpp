@@ -7,7 +7,7 @@ namespace sio::detail {
 namespace {
 
 constexpr int extra_digits = 10;
-constexpr double reference_budget = 60;  // nominal seconds, for each of the two runs
+constexpr double reference_budget = 20;  // nominal seconds, for each of the two runs
 
 class ExactFormula {
  public:

@@ -90,7 +90,8 @@ class Command {
     const RunOutcomes run = run_cases(cases, truths, settings_);
     progress_.clear();
     if (show == Show::summary)
-      report("", fmt::format("{} cases computed, {} reused", run.computed, run.reused));
+      report("", fmt::format("{} case{} computed, {} reused", run.computed,
+                             run.computed == 1 ? "" : "s", run.reused));
     if (settings_.shard) return report_shard(cases, run);
 
     const std::vector<Section> sections = plan.present(run.outcomes);
@@ -157,7 +158,7 @@ class Command {
       print(fmt::format("verified: {} files agree with a fresh computation\n", result.files));
       return Status::done;
     }
-    print(fmt::format("not verified: {} difference{} beyond round-off\n", result.changes.size(),
+    print(fmt::format("not verified: {} difference{} \n", result.changes.size(),
                       result.changes.size() == 1 ? "" : "s"));
     return Status::check_failed;
   }

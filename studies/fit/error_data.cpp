@@ -9,89 +9,29 @@
 #include "sio/core/expression/evaluate.hpp"
 #include "sio/core/expression/parser.hpp"
 #include "sio/core/support/error.hpp"
+#include "sio/studies/fit/observations.hpp"
 #include "sio/studies/fit/sheet.hpp"
 
 namespace sio::detail {
 namespace {
 
-struct Reading {
-  Multi value;
-  int digits = 0;                 ///< significant ones, as written
-  std::optional<int> decimals{};  ///< if it was written with no exponent
-};
-
-struct Observation {
-  Reading h;
-  std::optional<Reading> error;
-};
-
-// Steps that halve are often printed short, as 0.0312. A high order would magnify that rounding.
-void restore_halving(std::vector<Observation>& rows) {
-  const Multi first = rows.front().h.value;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const Reading& h = rows[i].h;
-    const Multi last_place = pow(Multi(10), std::floor(log10_of(h.value)) + 1 - h.digits);
-    if (abs(ldexp(first, -static_cast<int>(i)) - h.value) >
-        std::min(last_place, Multi(h.value / 40)))
-      return;
-  }
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    rows[i].h.value = ldexp(first, -static_cast<int>(i));
-}
-
-/// Half a unit in the last place that the column is printed to, as a part of `error`.
-class PrintNoise {
- public:
-  explicit PrintNoise(const std::vector<Observation>& rows) {
-    std::set<std::optional<int>> decimals;
-    for (const Observation& row : rows) {
-      if (!row.error) continue;
-      digits_ = std::max(digits_, row.error->digits);
-      if (row.error->value != 0) decimals.insert(row.error->decimals);
-    }
-    if (decimals.size() == 1 && *decimals.begin() > 0) decimals_ = *decimals.begin();
-    if (digits_ < 2) digits_ = 4;  // round numbers, not a short format
-  }
-
-  [[nodiscard]] double operator()(const Multi& error) const {
-    const double size = log10_of(error);
-    if (std::isinf(size)) return 0;
-    return 0.5 * std::pow(10.0, (decimals_ ? -*decimals_ : std::floor(size) + 1 - digits_) - size);
-  }
-
- private:
-  int digits_ = 0;
-  std::optional<int> decimals_;
-};
-
-std::vector<Measurement> to_measurements(std::vector<Observation> rows) {
-  std::ranges::stable_sort(rows, std::greater(),
-                           [](const Observation& row) { return row.h.value; });
-  restore_halving(rows);
-  const PrintNoise noise(rows);
-  std::vector<Measurement> measurements;
-  for (const auto& [h, error] : rows) {
-    Measurement& next = measurements.emplace_back();
-    next.point.h = to_short(h.value, 17);
-    if (error) {
-      next.point.error = to_short(error->value, 17);
-      next.sample = Sample{log10_of(h.value), log10_of(error->value), noise(error->value)};
-    } else {
-      next.point.use = RowUse::failed;
-      next.point.failure = "no finite error is given";
-    }
-  }
-  return measurements;
-}
-
 class DataReader {
  public:
-  DataReader(Sheet sheet, std::optional<StepColumn> step_column)
-      : sheet_(std::move(sheet)), meaning_(step_column) {
+  DataReader(Sheet sheet, const DataChoices& choices)
+      : sheet_(std::move(sheet)), meaning_(choices.step_column), wanted_(choices.columns) {
     data_.notes = sheet_.notes;
     if (sheet_.rows.empty()) throw InputError(sheet_.name + ": found no rows of numbers");
     for (std::size_t i = 0; i < sheet_.columns; ++i)
       roles_.push_back(has_header() ? role_of(sheet_.headings[i]) : Role::unknown);
+    for (const Source& name : wanted_) {
+      if (std::ranges::count(sheet_.headings, name.text) == 0)
+        name.fail(unknown_name("column", name.text, sheet_.headings));
+    }
+    if (std::ranges::count(roles_, Role::logarithm) > 0 &&
+        std::ranges::count(roles_, Role::error) == 0) {
+      throw InputError(sheet_.name +
+                       ": a column is headed as a logarithm; give the steps and errors themselves");
+    }
     for (SheetRow& row : sheet_.rows) fill_short_row(row);
     choose_separator();
   }
@@ -100,18 +40,18 @@ class DataReader {
     choose_step_column();
     std::vector<std::size_t> error_columns;
     for (std::size_t i = 0; i < sheet_.columns; ++i) {
-      if (i == step_ || !has_numbers(i) || (i < step_ && (is_index(i) || is_label(i)))) continue;
-      if (roles_[i] == Role::unknown) {
-        error_columns.push_back(i);
-      } else {
-        data_.notes.push_back(fmt::format("the column {} holds no errors and was skipped",
-                                          quote(sheet_.headings[i])));
-      }
+      if (holds_errors(i)) error_columns.push_back(i);
     }
     if (error_columns.empty())
       throw InputError(sheet_.name + ": found no column of errors beside the steps");
-    if (!meaning_) meaning_ = guess_meaning(error_columns.front());
-    for (const auto& [label, rows] : groups()) {
+    if (!meaning_) meaning_ = guess_meaning(error_columns.back());
+    if (!has_header() && error_columns.size() > 1 &&
+        is_reciprocal_of_steps(error_columns.front())) {
+      data_.notes.push_back(fmt::format("column {} only restates the steps, and was skipped",
+                                        error_columns.front() + 1));
+      error_columns.erase(error_columns.begin());
+    }
+    for (const auto& [label, rows] : groups(error_columns.front())) {
       for (const std::size_t column : error_columns) add_series(label, rows, column, error_columns);
     }
     return std::move(data_);
@@ -125,6 +65,32 @@ class DataReader {
   [[nodiscard]] bool has_numbers(std::size_t column) const {
     return std::ranges::any_of(sheet_.rows,
                                [&](const SheetRow& row) { return row.cells[column].is_number(); });
+  }
+
+  bool holds_errors(std::size_t column) {
+    if (column == step_ || !has_numbers(column)) return false;
+    if (!wanted_.empty())
+      return has_header() &&
+             std::ranges::count(wanted_, sheet_.headings[column], &Source::text) > 0;
+    if (roles_[column] != Role::error && column < step_ && (is_index(column) || is_label(column)))
+      return false;
+    // Where some columns are headed as errors, the others are something else.
+    const Role errors = std::ranges::count(roles_, Role::error) > 0 ? Role::error : Role::unknown;
+    if (roles_[column] == errors) return true;
+    data_.notes.push_back(
+        fmt::format("the column {} was skipped; if it holds errors, name it with --column",
+                    quote(sheet_.headings[column])));
+    return false;
+  }
+
+  [[nodiscard]] bool is_reciprocal_of_steps(std::size_t column) const {
+    const auto product = [&](const SheetRow& row) {
+      return row.cells[column].is_number() ? reading(row, column).value * reading(row, step_).value
+                                           : Multi(0);
+    };
+    const Multi first = product(sheet_.rows.front());
+    return std::ranges::all_of(
+        sheet_.rows, [&](const SheetRow& row) { return abs(product(row) - first) < first / 500; });
   }
 
   // The first row of a table has no rates, and spaces do not show where they are missing.
@@ -198,9 +164,8 @@ class DataReader {
   [[nodiscard]] bool is_label(std::size_t column) const {
     std::set<std::string> values;
     for (const SheetRow& row : sheet_.rows) values.insert(row.cells[column].text);
-    const bool named_error =
-        has_header() && lowercase(sheet_.headings[column]).find("err") != std::string::npos;
-    return !has_numbers(column) || (3 * values.size() <= sheet_.rows.size() && !named_error);
+    return !has_numbers(column) ||
+           (3 * values.size() <= sheet_.rows.size() && roles_[column] != Role::error);
   }
 
   void choose_step_column() {
@@ -210,16 +175,21 @@ class DataReader {
       if (!meaning_) meaning_ = role == Role::step ? StepColumn::length : StepColumn::count;
       return;
     }
-    for (step_ = 0; step_ + 2 < sheet_.columns; ++step_) {
-      if (!has_header() && !meaning_ && counts_rows(step_, 1)) {
-        sheet_.fail(
-            sheet_.rows.front().line,
-            "the column 1, 2, 3, ... may number the rows or count steps; add a header with h or N");
-      }
+    for (step_ = 0; step_ < sheet_.columns; ++step_) {
+      const bool spare = step_ + 2 < sheet_.columns;  // so this one could be an index
       const bool unnamed =
           has_header() && (sheet_.headings[step_].empty() || roles_[step_] == Role::other);
-      if (has_numbers(step_) && !unnamed && !counts_rows(step_, 0)) return;
+      if (!has_numbers(step_) || roles_[step_] == Role::error ||
+          (spare && (unnamed || counts_rows(step_, 0))))
+        continue;
+      if (!meaning_ && sheet_.rows.size() > 2 && counts_rows(step_, 1)) {
+        sheet_.fail(sheet_.rows.front().line,
+                    "the column 1, 2, 3, ... may number the rows or levels, or count steps; give a "
+                    "column headed h or N");
+      }
+      return;
     }
+    throw InputError(sheet_.name + ": found no column of steps; head one h or N");
   }
 
   // Whole numbers are taken as counts if the errors fall as they grow. If the errors grow too, they
@@ -242,11 +212,38 @@ class DataReader {
     return StepColumn::count;
   }
 
-  /// A label to the left of the steps, such as a method's name, sorts the rows into series.
-  [[nodiscard]] std::vector<std::pair<std::string, Rows>> groups() const {
+  /// How many rows repeat the step of an earlier one with quite another error.
+  [[nodiscard]] int conflicts(const Rows& rows, std::size_t column) const {
+    std::map<Multi, Multi> errors;
+    int count = 0;
+    for (const SheetRow* row : rows) {
+      if (!row->cells[column].is_number()) continue;
+      const Multi error = reading(*row, column).value;
+      const Multi& first = errors.try_emplace(reading(*row, step_).value, error).first->second;
+      count += abs(error - first) > (error + first) / 10 ? 1 : 0;
+    }
+    return count;
+  }
+
+  /// Labels, such as a method's name, sort the rows into series. Those to the right of the steps
+  /// are often mere remarks, and count only if they are needed.
+  [[nodiscard]] std::vector<std::pair<std::string, Rows>> groups(std::size_t error_column) const {
+    for (const std::size_t end : {step_, sheet_.columns}) {
+      auto found = groups_by_columns_before(end);
+      if (std::ranges::all_of(
+              found, [&](const auto& group) { return conflicts(group.second, error_column) < 2; }))
+        return found;
+    }
+    sheet_.fail(sheet_.rows.back().line,
+                "steps repeat with different errors, as if several series were mixed; give each "
+                "its own column, or add a column of labels");
+  }
+
+  [[nodiscard]] std::vector<std::pair<std::string, Rows>> groups_by_columns_before(
+      std::size_t end) const {
     std::vector<std::size_t> label_columns;
-    for (std::size_t i = 0; i < step_; ++i) {
-      if (is_label(i)) label_columns.push_back(i);
+    for (std::size_t i = 0; i < end; ++i) {
+      if (i != step_ && is_label(i)) label_columns.push_back(i);
     }
     std::vector<std::pair<std::string, Rows>> found;
     std::map<std::string, std::size_t> position;
@@ -291,6 +288,7 @@ class DataReader {
 
   Sheet sheet_;
   std::optional<StepColumn> meaning_;
+  std::vector<Source> wanted_;
   std::vector<Role> roles_;
   std::optional<Separator> separator_;
   bool mixed_ = false;
@@ -301,9 +299,9 @@ class DataReader {
 }  // namespace
 
 ErrorData read_error_data(std::string_view text, const std::string& name,
-                          std::optional<StepColumn> step_column) {
+                          const DataChoices& choices) {
   const DigitsScope scope(30);
-  return DataReader(read_sheet(text, name), step_column).read();
+  return DataReader(read_sheet(text, name), choices).read();
 }
 
 }  // namespace sio::detail

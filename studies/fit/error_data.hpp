@@ -24,8 +24,14 @@ struct ErrorData {
   std::vector<std::string> notes;  ///< whatever was assumed or passed over
 };
 
+/// What the user has said about the file.
+struct DataChoices {
+  std::optional<StepColumn> step_column{};
+  std::vector<Source> columns{};  ///< the headings of those that hold errors
+};
+
 /// Throws InputError, with the line, where the text cannot be read or can be read in two ways.
 ErrorData read_error_data(std::string_view text, const std::string& name,
-                          std::optional<StepColumn> step_column = {});
+                          const DataChoices& choices = {});
 
 }  // namespace sio::detail

@@ -118,6 +118,7 @@ class SheetReader {
     for (auto line = header == lines_.rend() ? first : header.base(); line != lines_.end(); ++line)
       add_row(*line);
     if (!sheet_.headings.empty()) match_headings();
+    if (sheet_.headings.empty() && names_step(sheet_.rows.front().cells.front().text)) transpose();
     return std::move(sheet_);
   }
 
@@ -138,6 +139,12 @@ class SheetReader {
       width = std::max(width, cells.size());
     }
     if (found.empty()) {
+      for (const Line& line : lines_) {
+        for (const Cell& cell : split_cells(line.text, delimiter_)) {
+          if (!line.is_comment && cell.is_broken_number())
+            sheet_.fail(line.number, quote(cell.text) + " is not a number");
+        }
+      }
       throw InputError(
           sheet_.name +
           ": found no rows of numbers; expected a column of h (or N) and at least one of errors");
@@ -184,6 +191,20 @@ class SheetReader {
     }
   }
 
+  /// For a file whose first row, not its first column, holds the steps.
+  void transpose() {
+    const std::vector<SheetRow> lines = std::exchange(sheet_.rows, {});
+    limits::data_columns.check(static_cast<double>(lines.size()), sheet_.name);
+    sheet_.rows.assign(sheet_.columns - 1, {lines.front().line, {}});
+    for (const SheetRow& line : lines) {
+      if (line.cells.size() != sheet_.columns) sheet_.fail(line.line, "the rows differ in length");
+      sheet_.headings.push_back(line.cells.front().text);
+      for (std::size_t i = 1; i < line.cells.size(); ++i)
+        sheet_.rows[i - 1].cells.push_back(line.cells[i]);
+    }
+    sheet_.columns = lines.size();
+  }
+
   void match_headings() {
     std::vector<std::string>& headings = sheet_.headings;
     const bool row_names = std::ranges::all_of(sheet_.rows, [&](const SheetRow& row) {
@@ -227,9 +248,10 @@ Role role_of(std::string_view heading) {
   const std::string whole = lowercase(lookup_key(heading));
   std::string word = whole.substr(0, whole.find_first_of("([="));
   std::erase_if(word, [](char c) { return c < 'a' || c > 'z'; });
+  if (is_among(word, " log ln logh loge logerr logerror ")) return Role::logarithm;
   if (whole.find("err") != std::string::npos && !whole.ends_with("rate") &&
       !whole.ends_with("order"))
-    return Role::unknown;
+    return Role::error;
   const bool plain = std::ranges::none_of(whole, is_digit);  // H1 is a norm, not a step
   if (plain &&
       is_among(word,

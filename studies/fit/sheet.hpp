@@ -27,7 +27,7 @@ struct Sheet {
 Sheet read_sheet(std::string_view text, const std::string& name);
 
 /// What a heading says its column holds.
-enum class Role { unknown, step, count, rate, other };
+enum class Role { unknown, step, count, error, logarithm, rate, other };
 Role role_of(std::string_view heading);
 
 }  // namespace sio::detail

@@ -8,20 +8,10 @@ namespace sio::detail {
 
 Study build_fit_study(const Fields& fields, TruthCache& /*truths*/) {
   const Source& text = fields.require("data").single();
-  const auto column = fields.text("step_column");
-  ErrorData data = read_error_data(
-      text.text, text.place,
-      column ? std::optional(parse_name<StepColumn>(*column, "step column")) : std::nullopt);
-  std::vector<std::string> names;
-  for (const ErrorSeries& series : data.series) names.push_back(series.name);
-  const std::vector<Source> wanted = fields.words("column");
-  for (const Source& word : wanted) {
-    if (std::ranges::count(names, word.text) == 0)
-      word.fail(unknown_name("column", word.text, names));
-  }
-  std::erase_if(data.series, [&](const ErrorSeries& series) {
-    return !wanted.empty() && std::ranges::count(wanted, series.name, &Source::text) == 0;
-  });
+  DataChoices choices{.columns = fields.words("column")};
+  if (const auto column = fields.text("step_column"))
+    choices.step_column = parse_name<StepColumn>(*column, "step column");
+  const ErrorData data = read_error_data(text.text, text.place, choices);
 
   // Fitting takes no time, so there are no cases to keep.
   const auto present = [data, expected = read_expected_order(fields, "expect"),

@@ -11,6 +11,7 @@
 namespace sio::detail {
 namespace {
 
+constexpr std::size_t longest_label = 48;
 constexpr std::array all_facets{Facet::problem, Facet::method, Facet::error, Facet::precision};
 
 Text sentence(std::string words) {
@@ -69,7 +70,7 @@ Table list_table(const std::vector<OrderSeries>& series, std::vector<Facet> face
   for (const OrderSeries& one : series) {
     const OrderResult& result = one.result;
     std::vector<Text>& row = table.rows.emplace_back();
-    for (const Facet facet : facets) row.push_back(one.facet(facet));
+    for (const Facet facet : facets) row.push_back(one.facet(facet).abridged(longest_label));
     if (has_precision) row.emplace_back(result.precision);
     const double uncertainty = result.uncertainty.value_or(1);
     row.insert(row.end(),
@@ -112,7 +113,8 @@ Table pivot_table(const std::vector<OrderSeries>& series, const std::vector<Face
     const auto [row, new_row] = rows.try_emplace(facets_text(one, down).plain(), table.rows.size());
     if (new_row) {
       table.rows.emplace_back();
-      for (const Facet facet : down) table.rows.back().push_back(one.facet(facet));
+      for (const Facet facet : down)
+        table.rows.back().push_back(one.facet(facet).abridged(longest_label));
     }
     table.rows[row->second].resize(table.columns.size());
     table.rows[row->second][column->second] = compact_order(one.result);

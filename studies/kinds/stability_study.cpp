@@ -25,10 +25,11 @@ Text polynomial_text(const std::vector<std::string>& coefficients) {
     const bool negative = coefficients[k].starts_with('-');
     const std::string size = coefficients[k].substr(negative ? 1 : 0);
     const std::vector<std::string> ratio = split(size, '/');
-    Text term = ratio.size() == 2
-                    ? Text::markup(size, fmt::format("$\\frac{{{}}}{{{}}}$", Text(ratio[0]).latex(),
-                                                     Text(ratio[1]).latex()))
-                    : Text::number(size);
+    Text term =
+        ratio.size() == 2
+            ? Text::markup(size, fmt::format("$\\frac{{\\mathstrut {}}}{{\\mathstrut {}}}$",
+                                             Text(ratio[0]).latex(), Text(ratio[1]).latex()))
+            : Text::number(size);
     if (k > 0) {
       const Text power = k == 1
                              ? Text::with_math("$z$")

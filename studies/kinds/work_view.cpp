@@ -54,29 +54,35 @@ std::optional<double> least_cost(const Race& race, Side side, int target, Cost c
   return least;
 }
 
-/// At which of the targets the cheapest SIO beats the cheapest method of the other side.
+/// The least that any method of the side has spent on one run without reaching the target.
+double spent_in_vain(const Race& race, Side side, Cost cost) {
+  double least = HUGE_VAL;
+  for (const WorkCurve& curve : race.curves) {
+    if (side_of(*curve.method) == side) least = std::min(least, cost_of(curve.points.back(), cost));
+  }
+  return least;
+}
+
+/// At which of the targets the cheapest SIO beats the cheapest method of the other side. A side
+/// that missed a target has lost only if it had already spent more.
 Text compare_sides(const Race& race, Side other, const std::string& other_name, Cost cost) {
   std::vector<Text> wins;
-  std::vector<double> ratios;
-  std::size_t contests = 0;
+  std::vector<Text> losses;
   for (const int target : targets_of(race)) {
     const auto ours = least_cost(race, Side::sio, target, cost);
     const auto theirs = least_cost(race, other, target, cost);
-    if (!ours && !theirs) continue;
-    ++contests;
-    if (ours && (!theirs || ours < theirs)) wins.push_back(power_of_ten(target));
-    if (ours && theirs) ratios.push_back(*ours / *theirs);
+    const Text factor =
+        ours && theirs ? " (" + Text::number(to_short(widen(*ours / *theirs), 2)) + ")" : Text();
+    if (ours && *ours < theirs.value_or(spent_in_vain(race, other, cost)))
+      wins.push_back(power_of_ten(target) + factor);
+    if (theirs && *theirs <= ours.value_or(spent_in_vain(race, Side::sio, cost)))
+      losses.push_back(power_of_ten(target) + factor);
   }
-  Text text = "SIO beats " + other_name + " at ";
-  if (wins.empty() || wins.size() == contests) {
-    text += wins.empty() ? "none of these errors" : "all of these errors";
-  } else {
-    text += listed(wins) + " only";
-  }
-  if (ratios.empty()) return text + ".";
-  const auto [low, high] = std::ranges::minmax(ratios);
-  return text + " (it costs " + Text::number(to_short(widen(low), 2)) + " to " +
-         Text::number(to_short(widen(high), 2)) + " times as much).";
+  const Text outcome = joined({wins.empty() ? Text() : "wins at " + listed(wins),
+                               losses.empty() ? Text() : "loses at " + listed(losses)},
+                              ", and ");
+  return "Against " + other_name + ", " +
+         (outcome.empty() ? "these runs do not decide." : "SIO " + outcome + ".");
 }
 
 }  // namespace
@@ -134,8 +140,8 @@ std::vector<Block> standings(const std::string& name, const Race& race, Cost cos
   if (has(Side::sio) && has(Side::runge_kutta))
     sentences.push_back(compare_sides(race, Side::runge_kutta, "Runge-Kutta", cost));
   if (sentences.empty()) return {table};
-  return {table, "Taking the cheapest of each family, in " + cost_name(cost) + ": " +
-                     joined(sentences, " ")};
+  return {table, joined(sentences, " ") +
+                     " In brackets: the cost of the cheapest SIO over that of its cheapest rival."};
 }
 
 std::vector<Plot> work_plots(const std::string& name, const Race& race, Cost cost) {

@@ -19,10 +19,21 @@ constexpr double noisiest_measured = 0.02;
 /// Sorted, without zeros, drowned rows or repeats, which are marked in `use`.
 std::vector<LogRow> usable_rows(std::span<const Sample> samples, Floor floor,
                                 std::vector<RowUse>& use) {
+  // Below the floor a run is sometimes exact by luck. Such a row is no return to convergence.
+  double floor_step = -HUGE_VAL;
+  for (const Sample& sample : samples) {
+    const auto is_clean_above = [&](const Sample& other) {
+      return other.log_h > sample.log_h && other.noise <= noisiest_measured;
+    };
+    if (floor == Floor::measured && sample.noise > noisiest_measured &&
+        std::ranges::count_if(samples, is_clean_above) >= 3) {
+      floor_step = std::max(floor_step, sample.log_h);
+    }
+  }
   std::vector<LogRow> rows;
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const Sample& sample = samples[i];
-    if (std::isinf(sample.log_error) ||
+    if (std::isinf(sample.log_error) || sample.log_h < floor_step ||
         (floor == Floor::measured && sample.noise > noisiest_measured)) {
       use[i] = RowUse::round_off;
     } else {

@@ -32,7 +32,12 @@ std::optional<double> ratio_to(const State& error, const LeadingTerm& term, cons
 Probe::Probe(const OrderSpec& spec, const Precision& precision, TruthCache& truths)
     : spec_(spec), precision_(precision), truth_(truths.get(spec.model, precision)) {
   if (!spec.is_local()) {
-    truth_.at(spec.model->end());
+    const TrueValue end = truth_.at(spec.model->end());
+    if (spec.model->exact.empty() && 100 * end.uncertainty > size_of(end.y)) {
+      throw ComputationError(
+          "the solution is too sensitive, as in chaos, for the reference solver to follow it to "
+          "the end; shorten the interval");
+    }
     return;
   }
   for (const Expr& t : spec.starts()) {

@@ -212,7 +212,12 @@ std::optional<Tail> fit_tail(LogRows given) {
   }
   if (!best || divergence > visible_drift) return std::nullopt;
 
-  if (hidden_noise > 0 && best->uncertainty > 0.15) return std::nullopt;  // scatter may be bias
+  // Rates that jump about may be biased as well.
+  const std::vector<Rate> last = Chain(rows, best->last, 1.7).rates;
+  const bool zigzag = last.size() == 3 &&
+                      (last[0].value - last[1].value) * (last[1].value - last[2].value) < 0 &&
+                      std::abs(last[1].value - last[2].value) > 0.3;
+  if ((hidden_noise > 0 || zigzag) && best->uncertainty > 0.15) return std::nullopt;
   best->drifting = divergence > 1e-6;
   best->uncertainty = std::max(best->uncertainty + 4 * divergence.value_or(0), 1e-4);
   extend_range(rows, *best);

@@ -20,6 +20,15 @@ std::string name_in_math(const std::string& name) {
   return (letter ? stem : "\\mbox{\\textit{" + Text(stem).latex() + "}}") + primes;
 }
 
+std::string number_in_math(const std::string& digits) {
+  const bool plain = digits.find_first_of("eE") == std::string::npos && digits.size() <= 30;
+  if (plain) return digits;
+  std::string text;
+  for (std::size_t at = 0; at < digits.size(); at += 20)
+    text += (at > 0 ? "\\allowbreak\\mbox{" : "\\mbox{") + digits.substr(at, 20) + "}";
+  return text;
+}
+
 class MathWriter {
  public:
   explicit MathWriter(const Source& source) : tokens_(tokenize(source)) {}
@@ -35,9 +44,7 @@ class MathWriter {
     const Token& next = tokens_[at_++];
     switch (next.kind) {
       case TokenKind::name: return name_in_math(next.text);
-      case TokenKind::number:
-        return next.text.find_first_of("eE") == std::string::npos ? next.text
-                                                                  : "\\mbox{" + next.text + "}";
+      case TokenKind::number: return number_in_math(next.text);
       case TokenKind::times:
         return tokens_[at_].kind == TokenKind::name || tokens_[at_].kind == TokenKind::open
                    ? "\\,"
@@ -86,11 +93,11 @@ Text problem_text(const ProblemSource& problem, const Model& model) {
     const bool plain = statements.size() == 1 && statements.front().argument.empty() &&
                        initial.text.find('=') != std::string::npos;
     const std::string time = problem.from ? problem.from->text : to_text(model.from);
-    parts.push_back(
-        equation_text(plain ? Source{fmt::format("{}({}) {}", statements.front().target(), time,
-                                                 initial.text.substr(initial.text.find('='))),
-                                     ""}
-                            : initial));
+    parts.push_back(equation_text(
+        plain ? Source{fmt::format("{}({}) = {}", statements.front().target(), time,
+                                   trim(initial.text.substr(initial.text.find('=') + 1))),
+                       ""}
+              : initial));
   }
   for (const Source& parameter : problem.param) parts.push_back(equation_text(parameter));
   const Text text = joined(parts, ", ");

@@ -20,7 +20,8 @@ constexpr std::size_t lines_per_page = 48;
 
 double set_width(const Text& cell) {
   const bool has_power = cell.latex().find("\\times10") != std::string::npos;
-  return static_cast<double>(std::min<std::size_t>(cell.width(), cell.is_number() ? 45 : 1000)) +
+  return static_cast<double>(
+             std::min<std::size_t>(cell.width(), cell.is_number() ? Text::longest_number : 1000)) +
          (has_power ? 3 : 0);
 }
 
@@ -143,11 +144,21 @@ class LatexTable {
   }
 
   [[nodiscard]] std::string notes() const {
-    if (table_.notes.empty()) return "";
+    std::vector<Text> all = table_.notes;
+    const auto is_cut = [](const Text& cell) {
+      return cell.is_number() && cell.width() > Text::longest_number;
+    };
+    if (std::ranges::any_of(table_.rows, [&](const std::vector<Text>& row) {
+          return std::ranges::any_of(row, is_cut);
+        })) {
+      all.emplace_back(
+          "Long numbers are rounded to fit the page; the CSV and JSON have all their digits.");
+    }
+    if (all.empty()) return "";
     const double width =
         std::clamp(std::accumulate(widths_.begin(), widths_.end(), 0.0) / page_width, 0.55, 1.0);
     return fmt::format("\\par\\smallskip\n\\parbox{{{:.2f}\\linewidth}}{{\\raggedright {}}}\n",
-                       width, joined(table_.notes, Text::markup("", "\\par\n")).latex());
+                       width, joined(all, Text::markup("", "\\par\n")).latex());
   }
 
   Table table_;

@@ -132,7 +132,7 @@ std::string to_pgfplots(const Plot& plot) {
   }
   // Long labels would make a legend at the side wider than the page.
   const bool long_labels =
-      std::ranges::any_of(plot.curves, [](const Curve& curve) { return curve.label.width() > 16; });
+      std::ranges::any_of(plot.curves, [](const Curve& curve) { return curve.label.width() > 20; });
 
   std::string text = fmt::format(
       "\\begin{{tikzpicture}}\n\\begin{{axis}}[\n"
@@ -145,7 +145,7 @@ std::string to_pgfplots(const Plot& plot) {
           ? "axis equal image, axis on top, extra x ticks=0, extra y ticks=0,\n  "
             "extra tick style={grid=major, grid style={black!35}, xticklabels={}, yticklabels={}}"
           : "grid=major",
-      long_labels ? "at={(0.5,0)}, anchor=north, yshift=-1.2cm, nodes={text width=8cm}"
+      long_labels ? "at={(0.5,0)}, anchor=north, yshift=-1.2cm"
                   : "at={(1.02,1)}, anchor=north west");
   for (const Curve& curve : plot.curves) {
     if (std::ranges::all_of(curve.paths, &Path::empty)) continue;
@@ -156,7 +156,7 @@ std::string to_pgfplots(const Plot& plot) {
     if (is_guide)
       text += " node[left, inner sep=1.5pt, font=\\scriptsize, text=black] {" +
               curve.label.latex() + "}";
-    text += in_legend ? ";\n\\addlegendentry{{" + curve.label.latex() + "}}\n" : ";\n";
+    text += in_legend ? ";\n\\addlegendentry{{" + curve.label.abridged(48).latex() + "}}\n" : ";\n";
   }
   return text + "\\end{axis}\n\\end{tikzpicture}\n";
 }

@@ -123,12 +123,11 @@ Text Text::with_math(std::string_view ours) {
 }
 
 Text Text::number(std::string_view decimal) {
-  constexpr std::size_t longest = 45;  // a page has no room for more digits
   Text text(decimal);
   const bool numeric = decimal.find_first_not_of("0123456789+-.e") == std::string_view::npos;
   if (!numeric || decimal.empty()) return text;
-  const std::vector<std::string> parts =
-      split(decimal.size() > longest ? to_short(read_decimal(text.plain_), 36) : text.plain_, 'e');
+  const std::vector<std::string> parts = split(
+      decimal.size() > longest_number ? to_short(read_decimal(text.plain_), 36) : text.plain_, 'e');
   text.latex_ = parts.size() == 1 ? "$" + parts[0] + "$"
                                   : fmt::format("${}\\times10^{{{}}}$", parts[0], parts[1]);
   text.is_number_ = true;
@@ -143,6 +142,11 @@ Text Text::code(std::string_view typed) {
 }
 
 std::size_t Text::width() const { return decode_utf8(plain_).size(); }
+
+Text Text::abridged(std::size_t room) const {
+  return width() <= room ? *this
+                         : Text(encode_utf8(decode_utf8(plain_).substr(0, room - 3)) + "...");
+}
 
 Text& Text::operator+=(const Text& more) {
   is_number_ = false;

@@ -10,6 +10,9 @@ namespace sio::detail {
 
 class Text {
  public:
+  /// In characters. LaTeX gets a longer number rounded to 36 digits.
+  static constexpr std::size_t longest_number = 45;
+
   Text() = default;
   Text(std::string_view words);
   Text(const char* words) : Text(std::string_view(words)) {}
@@ -34,6 +37,9 @@ class Text {
 
   /// In characters.
   [[nodiscard]] std::size_t width() const;
+
+  /// Cut to `room` characters if it is longer.
+  [[nodiscard]] Text abridged(std::size_t room) const;
 
   Text& operator+=(const Text& more);
   friend Text operator+(Text a, const Text& b) { return a += b; }

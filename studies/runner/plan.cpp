@@ -75,6 +75,20 @@ std::string choose_name(const Fields& fields, const StudyKind& kind,
   return taken(kind.name) ? fmt::format("{}{}", kind.name, earlier.size() + 1) : kind.name;
 }
 
+std::vector<std::string> idle_options(const Fields& fields) {
+  std::vector<std::string> notes;
+  for (const std::string key : {"quadrature", "iterations", "start"}) {
+    const auto is_sio = [](const Setting& method) {
+      return lowercase(method.source.text).starts_with("sio");
+    };
+    if (fields.find(key) != nullptr &&
+        std::ranges::none_of(fields.require("method").items, is_sio)) {
+      notes.push_back(key + " applies only to SIO, so it has no effect here");
+    }
+  }
+  return notes;
+}
+
 Json to_json(const Setting& setting) {
   if (setting.shape == Setting::Shape::text) return setting.source.text;
   Json json = setting.shape == Setting::Shape::list ? Json::array() : Json::object();
@@ -103,6 +117,9 @@ Setting to_setting(const Json& json, const std::string& place) {
 
 Plan make_plan(const Setting& description, const std::filesystem::path& folder,
                TruthCache& truths) {
+  if (description.find("ode") != nullptr)
+    description.source.fail(
+        "this is a problem file, not a study; give it to sio order or sio solve");
   const Fields top(description, {"schema", "title", "study"});
   check_schema(top);
   if (top.find("study") == nullptr) top.fail("there is no study here; start one with [[study]]");
@@ -116,7 +133,8 @@ Plan make_plan(const Setting& description, const std::filesystem::path& folder,
     const Fields fields(study, keys);
     plan.studies.push_back({choose_name(fields, kind, plan.studies),
                             fields.text_or("title", fields.text_or("name", "")),
-                            fields.text_or("text", ""), kind.build(fields, truths)});
+                            fields.text_or("text", ""), kind.build(fields, truths),
+                            idle_options(fields)});
     plan.resolved["study"].push_back(to_json(study));
     cases += std::max<std::size_t>(1, plan.studies.back().study.cases.size());
     limits::cases.check(static_cast<double>(cases));
@@ -138,7 +156,7 @@ std::vector<Section> Plan::present(Outcomes outcomes) const {
     const std::vector<Case>& own_cases = planned.study.cases;
     const Outcomes own = outcomes.first(own_cases.size());
     outcomes = outcomes.subspan(own.size());
-    Section section{.name = planned.name, .title = planned.title};
+    Section section{.name = planned.name, .title = planned.title, .notes = planned.notes};
     if (!planned.introduction.empty()) section.content.blocks.emplace_back(planned.introduction);
     Json failures = Json::array();
     for (std::size_t i = 0; i < own.size(); ++i) {

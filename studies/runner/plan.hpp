@@ -13,6 +13,7 @@ struct PlannedStudy {
   Text title;
   Text introduction;
   Study study;
+  std::vector<std::string> notes;
 };
 
 struct Plan {

@@ -47,6 +47,7 @@ class Verifier {
         result_.changes.push_back(entry.first +
                                   ": the study gives this file, but the manifest does not list it");
     }
+    note_unlisted_files();
     if (timed_ > 0)
       result_.harmless.push_back(
           fmt::format("{} files of timings were not recomputed, as times never repeat", timed_));
@@ -55,6 +56,20 @@ class Verifier {
 
  private:
   [[nodiscard]] bool same_program() const { return manifest_.numerics == build_info().numerics; }
+
+  // An earlier command may have written to the same folder.
+  void note_unlisted_files() {
+    std::vector<std::string> names;
+    for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
+      const std::string name = entry.path().filename();
+      const bool is_result =
+          entry.is_regular_file() && !name.ends_with(".pdf") && name != manifest_name;
+      if (is_result && !manifest_.checksums.contains(name)) names.push_back(name);
+    }
+    std::ranges::sort(names);
+    if (!names.empty())
+      result_.harmless.push_back("not in the manifest, and so not checked: " + join(names, ", "));
+  }
 
   void check(const std::string& name, const std::string& checksum) {
     const auto stored = read_bytes(folder_ / name);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include <fmt/format.h>
+
 #include "sio/studies/stability/contour.hpp"
 
 namespace sio::detail {
@@ -60,6 +62,14 @@ Path tiny_islands(const Region& region, double cell) {
   return dots;
 }
 
+/// An outline alone does not show which side of it an unbounded region is on.
+Text side_of_curve(const PicturedRegion& entry) {
+  if (entry.shaded || entry.region.is_bounded()) return {};
+  constexpr double far = 1e4;
+  if (!entry.region.contains(-far)) return ", right";
+  return entry.region.contains(far) ? ", outside" : ", left";
+}
+
 /// It ends at the upper left, where its label goes.
 Path circle(double radius) {
   constexpr int corners = 120;
@@ -80,19 +90,21 @@ Plot plot_regions(const std::string& name, const std::vector<PicturedRegion>& re
   std::vector<Curve> shaded;
   int outlines = 0;
   bool has_dots = false;
-  bool has_open_outline = false;
+
   for (const PicturedRegion& entry : regions) {
     const auto paths = outline([&](Point p) { return entry.region.contains({p.x, p.y}); }, window);
     const int style = entry.shaded ? 0 : outlines++;
     (entry.shaded ? shaded : plot.curves)
-        .push_back(
-            {entry.shaded ? Curve::Kind::shaded : Curve::Kind::outline, style, entry.label, paths});
+        .push_back({entry.shaded ? Curve::Kind::shaded : Curve::Kind::outline, style,
+                    entry.label + side_of_curve(entry), paths});
     const Path dots = tiny_islands(entry.region, window.cell());
     plot.curves.push_back({Curve::Kind::dots, style, {}, {dots}});
     has_dots = has_dots || !dots.empty();
-    has_open_outline = has_open_outline || (!entry.shaded && !entry.region.is_bounded());
     if (entry.disc)
-      plot.curves.push_back({Curve::Kind::guide, style, entry.label, {circle(*entry.disc)}});
+      plot.curves.push_back({Curve::Kind::guide,
+                             style,
+                             Text::with_math(fmt::format("$|z| = {:.3g}$", *entry.disc)),
+                             {circle(*entry.disc)}});
   }
   // Later methods tend to have larger regions, so they go underneath, in lighter greys.
   int grey = 0;
@@ -100,12 +112,11 @@ Plot plot_regions(const std::string& name, const std::vector<PicturedRegion>& re
   for (Curve& curve : shaded) curve.style = grey++;
   plot.curves.insert(plot.curves.begin(), shaded.begin(), shaded.end());
 
-  if (has_open_outline)
-    plot.caption += " An unbounded region lies to the left of its curve, or outside it.";
   if (has_dots) plot.caption += " Dots are islands too small to outline.";
   if (std::ranges::any_of(regions,
                           [](const PicturedRegion& entry) { return entry.disc.has_value(); })) {
-    plot.caption += " The fixed-point iteration converges only inside the thin circle.";
+    plot.caption +=
+        " The fixed-point iteration converges only inside the thin circle, of radius m+1.";
   }
   return plot;
 }

@@ -1,4 +1,5 @@
 #include "sio/core/expression/node.hpp"
+#include "sio/core/problem/problem_text.hpp"
 #include "support/numbers.hpp"
 
 namespace sio::test {
@@ -44,6 +45,8 @@ TEST_CASE("equations are read as people type them") {
                                            {"y' = 1.5e1y", 45},
                                            {"y' = √y", std::sqrt(3)},
                                            {"y' = pow(y, t)", std::sqrt(3)},
+                                           {"y' = np.sin(t).*y.^2", 9 * std::sin(0.5)},
+                                           {"y' = 2\\cdot\\sin\\left(t\\right)", 2 * std::sin(0.5)},
                                            {"y' = arctan(y)", std::atan(3)}}));
   INFO(ode);
   CHECK(slope_of(ode) == Approx(expected).epsilon(1e-15));
@@ -53,7 +56,7 @@ TEST_CASE("equations of higher order become systems") {
   for (const char* ode : {"x'' = -x - 2x'", "d^2x/dt^2 = -x - 2*dx/dt", "d²x/dt² = -x - 2x′",
                           "d2x/dt2 = -x - 2*x'(t)", "x″ = -x - 2x'"}) {
     INFO(ode);
-    CHECK(slope_of(ode, {}, "x(0) = 1; x'(0) = 0") == -9);
+    CHECK(slope_of(ode, {}, "x(0) = 1, x'(0) = 0") == -9);
   }
   CHECK(Problem({.ode = {"x'' = y", "y' = x"}, .init = {"x = 0; x' = 0; y = 0"}}).variables() ==
         std::vector<std::string>{"x", "x'", "y"});
@@ -68,6 +71,7 @@ TEST_CASE("faults in an equation are named and placed") {
   const auto [ode, part, other_part] = GENERATE(
       table<std::string, std::string, std::string>({{"y' = 1/2y", "(1/2)*y", "1/(2*y)"},
                                                     {"y' = e^2t", "(e^2)*t", "e^(2*t)"},
+                                                    {"y' = e^-2 t", "(e^-2)*t", "e^(-2*t)"},
                                                     {"y' = ty", "t*y", "not declared"},
                                                     {"y' = sin t y", "sin(t)*y", "sin(t*y)"},
                                                     {"y' = y(t - 1)", "y*(t - 1)", "ambiguous"},
@@ -86,6 +90,19 @@ TEST_CASE("faults in an equation are named and placed") {
                                                     {"y' = y; y' = 1", "already", "column 9"}}));
   INFO(ode);
   CHECK_THROWS_WITH(slope_of(ode), has(part) && has(other_part));
+}
+
+TEST_CASE("a definition is never called like a function") {
+  const auto with = [](const std::string& ode, const std::string& definition) {
+    ProblemSource source;
+    source.ode = {{ode, ""}};
+    source.init = {{"1", ""}};
+    source.define = {{definition, ""}};
+    return build_model(source);
+  };
+  CHECK_THROWS_WITH(with("y' = g(y)", "g(y) = sin(y)"), has("functions cannot be defined"));
+  CHECK_THROWS_WITH(with("y' = g(y)", "g = sin(y)"), has("g*(y)"));
+  CHECK(to_text(with("y' = a(t)*y", "a(t) = cos(t)")->rhs[0]) == "cos(t)*y");
 }
 
 TEST_CASE("initial values are checked against the equations") {

@@ -27,7 +27,11 @@ TEST_CASE("data files are read however they were saved") {
       "\"h\" \"e\"\n\"1\" 0.1 0.001\n\"2\" 0.05 0.00025\n\"3\" 0.001 1.25e-07\n",
       "0 0.1 0.001\n1 0.05 0.00025\n2 0.001 1.25e-07\n",
       "# my code, version 2\n# N error\n10 1.0D-03\n20 -2.5d-04\n1000 0.125-006\n",
-      "10,1e-3\n20,2.5e-4\n1000,1.25e-7\n", "N;error\n10;0,001\n20;0,00025\n1.000;1,25e-7\n",
+      "10,1e-3\n20,2.5e-4\n1000,1.25e-7\n", "10 0.1 1e-3\n20 0.05 2.5e-4\n1000 0.001 1.25e-7\n",
+      "h 0.1 0.05 0.001\nerror 1e-3 2.5e-4 1.25e-7\n",
+      "error,delta\n1e-3,0.1\n2.5e-4,0.05\n1.25e-7,0.001\n",
+      "h,y,error\n0.1,2.1,1e-3\n0.05,2.2,2.5e-4\n0.001,2.3,1.25e-7\n",
+      "N;error\n10;0,001\n20;0,00025\n1.000;1,25e-7\n",
       "N,error\n10,0.001\n20,0.00025\n\"1,000\",1.25e-7\n",
       "N  h  L2 error  rate  CPU time\n10  1/10  1e-3  0.2\n20  1/20  2.5e-4  2.0  0.4\n1000  "
       "10^-3  1.25e-7  1.9  9\n",
@@ -43,6 +47,8 @@ TEST_CASE("a data file may hold several series, with gaps") {
   CHECK(points_of("h,a,b\n0.5,1,nan\n0.2,,1e-400\n") == "0.5:1 0.2:none |0.5:none 0.2:1e-400 |");
   CHECK(points_of("method,h,error\nrk,0.5,1\neuler,0.5,3\nrk,0.2,2\neuler,0.2,4\n") ==
         "0.5:1 0.2:2 |0.5:3 0.2:4 |");
+  CHECK(points_of("h,error,method\n0.5,1,rk\n0.2,2,rk\n0.5,3,euler\n0.2,4,euler\n") ==
+        "0.5:1 0.2:2 |0.5:3 0.2:4 |");
   CHECK(read_error_data("h,H1,order4\n0.5,1,2\n0.2,3,4\n", "f").series.size() == 2);
 }
 
@@ -57,6 +63,10 @@ TEST_CASE("a data file that can be read in two ways is refused, with its line") 
        {"8 64\n4 16\n2 4\n", "line 1: these whole numbers"},
        {"1 0.5 0.2\n2 0.25 0.05\n3 0.125 0.01\n", "may number the rows"},
        {"h,e\n0.1,1\n0.2,2\nh,e\n0.1,3\n", "line 4: a second table"},
+       {"# a\n0.5 1\n0.2 2\n# b\n0.5 3\n0.2 4\n", "several series"},
+       {"h,log10(error)\n0.1,-3\n0.05,-4\n", "logarithm"},
+       {"level error\n1 0.1\n2 0.02\n3 0.005\n", "levels"},
+       {"h,e\n0.1,2%\n0.05,1%\n", "line 2: '2%'"},
        {"nothing here\n", "no rows of numbers"}}));
   CHECK_THROWS_WITH(points_of(text), has("f.csv") && has(cause));
 }

@@ -169,6 +169,12 @@ TEST_CASE("rows at the round-off floor are unused") {
   for (std::size_t i = 5; i < 10; ++i) CHECK(result.points.at(i).use == RowUse::round_off);
 }
 
+TEST_CASE("a run that is exact by luck below the floor is not used") {
+  for (const OrderPoint& point : order_of({catalogue_model("example1"), method("rk4")}).points) {
+    if (point.use == RowUse::used && point.rate) CHECK(*point.rate == Approx(5).margin(0.3));
+  }
+}
+
 TEST_CASE("a vanishing leading term is named") {
   OrderSpec spec{scalar("y' = y*cos(t)", "y = 1", "1"), method("sio3")};
   const OrderResult at_start = order_of(spec);
