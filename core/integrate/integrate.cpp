@@ -50,6 +50,15 @@ class Clock {
   T rest_ = 0;
 };
 
+/// For a cause that comes without one.
+std::string_view remedy_for(std::string_view cause) {
+  if (cause.find("smaller step") != std::string_view::npos) return "";
+  if (cause.find("overflows") != std::string_view::npos)
+    return "; use a smaller step, or end the interval sooner if the solution blows up";
+  return "; keep the interval clear of that point, or use a smaller step if the solution does not "
+         "reach it";
+}
+
 template <Real T>
 State widen_state(const Vector<T>& y) {
   State state;
@@ -79,13 +88,16 @@ RunResult integrate_in(const Run& run, const Observer& observer) {
     const T& h = index == grid.steps ? last_step : step;
     try {
       advance(t, h, y);
+      if (y.size() != system.size())
+        throw ComputationError("the stepper changed the size of the state");
       if (!std::all_of(y.begin(), y.end(), kernel::is_finite<T>)) {
         throw ComputationError("the solution overflows");
       }
     } catch (const ComputationError& error) {
-      throw ComputationError(fmt::format("{} failed in the step from {} = {} with h = {}: {}",
+      throw ComputationError(fmt::format("{} failed in the step from {} = {} with h = {}: {}{}",
                                          run.method->name(), run.model->independent,
-                                         to_short(widen(t), 10), to_short(widen(h)), error.what()));
+                                         to_short(widen(t), 10), to_short(widen(h)), error.what(),
+                                         remedy_for(error.what())));
     }
     if (observer) observer(index, widen_state(y));
   }

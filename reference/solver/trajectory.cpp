@@ -88,6 +88,12 @@ Matrix<Multi> Trajectory::expanded_terms() const {
 // The cost is forecast from blocks of steps, and always from the first block on, so that whether a
 // time is refused does not depend on which times were asked for before.
 void Trajectory::reach(const Multi& t) {
+  if (step_cost_ > 2 * budget_) {
+    throw TooCostly(
+        fmt::format("at {} digits, even one step of the reference solver is past its budget; lower "
+                    "the precision, or give the exact solution",
+                    digits_));
+  }
   const auto block = static_cast<std::size_t>(std::clamp(budget_ / step_cost_ / 8, 1.0, 512.0));
   for (std::size_t index = block;; index += block) {
     while (steps_.size() <= index && direction_ * (t - steps_.back().t) > 0) take_step();

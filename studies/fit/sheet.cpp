@@ -20,6 +20,13 @@ struct Line {
   bool is_comment;
 };
 
+bool starts_with_spreadsheet_error(std::string_view line) {
+  constexpr auto errors =
+      std::to_array<std::string_view>({"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?"});
+  return std::ranges::any_of(errors,
+                             [&](std::string_view error) { return line.starts_with(error); });
+}
+
 std::vector<Line> content_lines(std::string_view text, const std::string& name) {
   std::u32string characters = decode_utf8(text);
   std::ranges::replace_if(
@@ -33,7 +40,8 @@ std::vector<Line> content_lines(std::string_view text, const std::string& name) 
     ++number;
     if (line.find_first_not_of(" \t,;|\"-=:+") == std::string::npos) continue;  // empty, or a rule
     const std::string_view word = trim(line);
-    const bool is_comment = word.find_first_of("#%!") == 0 || word.starts_with("//");
+    const bool is_comment = (word.find_first_of("#%!") == 0 || word.starts_with("//")) &&
+                            !starts_with_spreadsheet_error(word);
     if (is_comment) line.erase(0, line.find_first_not_of(" \t#%!/"));
     if (!is_comment) line = line.substr(0, std::min(line.find(" # "), line.find("\\\\")));
     lines.push_back({number, std::move(line), is_comment});

@@ -158,10 +158,13 @@ class Sweep {
 
   // Errors below the floor are not yet no errors: look again with more digits, at two steps.
   [[nodiscard]] bool is_exact() const {
+    OrderSpec spec = spec_;
+    if (!spec.at.empty())
+      spec.at.push_back(spec.model->from);  // an error may have decayed from sight
     for (const Precision& precision : precision_ladder()) {
       if (precision.digits() > exactness_digits()) break;
       try {
-        Probe probe(spec_, precision, truths_);
+        Probe probe(spec, precision, truths_);
         const std::vector steps{probe.measure(natural_step_), probe.measure(natural_step_ * 4 / 7)};
         const auto points = conclude(steps, Floor::measured, expected_).result.points;
         if (!std::ranges::all_of(points,
@@ -173,7 +176,7 @@ class Sweep {
       }
     }
     try {
-      return std::ranges::none_of(spec_.starts(), [&](const Expr& t) {
+      return std::ranges::none_of(spec.starts(), [&](const Expr& t) {
         return has_faint_terms(spec_, truths_, t, natural_step_, exactness_digits());
       });
     } catch (const ComputationError&) {

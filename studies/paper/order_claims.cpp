@@ -1,5 +1,6 @@
 // The claims about orders.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sio/core/method/registry.hpp"
 #include "sio/reference/catalogue/catalogue.hpp"

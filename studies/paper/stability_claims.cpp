@@ -1,5 +1,6 @@
 // The claims about the linear test equation.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sio/core/method/registry.hpp"
 #include "sio/core/number/convert.hpp"

@@ -28,7 +28,7 @@ constexpr std::array<Style, distinct_styles> styles{{
     {"red!75!black", "dash pattern=on 0.9pt off 1.4pt, line width=0.9pt", "triangle*", 2.4},
     {"green!45!black", "dash pattern=on 5pt off 1.6pt on 0.9pt off 1.6pt, line width=0.9pt",
      "diamond*", 2.4},
-    {"orange!85!black", "solid, line width=0.45pt", "pentagon*", 2.3},
+    {"orange!55!black", "solid, line width=0.45pt", "pentagon*", 2.3},
     {"violet", "dash pattern=on 2.4pt off 2pt, line width=1.5pt", "triangle*", 2.4, 180},
     {"teal", "dash pattern=on 2.5pt off 1.5pt, line width=0.5pt", "*", 1.2},
     {"brown!70!black",

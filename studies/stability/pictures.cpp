@@ -70,12 +70,12 @@ Text side_of_curve(const PicturedRegion& entry) {
   return entry.region.contains(far) ? ", outside" : ", left";
 }
 
-/// It ends at the upper left, where its label goes.
+/// It ends on the right, where there is room for its label.
 Path circle(double radius) {
   constexpr int corners = 120;
   Path path;
   for (int i = 0; i <= corners; ++i) {
-    const Complex z = std::polar(radius, std::numbers::pi * (0.75 + 2.0 * i / corners));
+    const Complex z = std::polar(radius, std::numbers::pi * (0.15 + 2.0 * i / corners));
     path.push_back({z.real(), z.imag()});
   }
   return path;

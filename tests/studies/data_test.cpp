@@ -67,6 +67,7 @@ TEST_CASE("a data file that can be read in two ways is refused, with its line") 
        {"h,log10(error)\n0.1,-3\n0.05,-4\n", "logarithm"},
        {"level error\n1 0.1\n2 0.02\n3 0.005\n", "levels"},
        {"h,e\n0.1,2%\n0.05,1%\n", "line 2: '2%'"},
+       {"h,e\n#N/A,1\n0.2,2\n0.1,3\n", "line 2"},
        {"nothing here\n", "no rows of numbers"}}));
   CHECK_THROWS_WITH(points_of(text), has("f.csv") && has(cause));
 }

@@ -150,6 +150,7 @@ TEST_CASE("a method that makes no error is exact, and one that hides it is not")
 TEST_CASE("an error that is merely tiny, or cancels at the end, is not exact or higher",
           "[order]") {
   check_confirmed(order_of({scalar("y' = -1e-30*y^2", "y = 1", "1"), method("sio6")}));
+  check_confirmed(order_of({catalogue_model("example1"), method("sio4"), ErrorKind::local, {500}}));
   const OrderResult periodic =
       order_of({scalar("y' = cos(t)*y", "y = 1", "2*pi"), method("trapezoid"), ErrorKind::global});
   CHECK(periodic.verdict == Verdict::inconclusive);
