@@ -10,6 +10,17 @@
 
 namespace sio::detail {
 
+/// Up to this many unknowns, all that a Jacobian needs is made in advance, and not during a step.
+inline constexpr int few_unknowns = 32;
+
+/// Of a sparse matrix.
+template <Real T>
+struct Entry {
+  int row;
+  int column;
+  T value = 0;
+};
+
 template <Real T>
 class ImplicitEquation {
  public:
@@ -23,8 +34,8 @@ class ImplicitEquation {
 
   // These three refer to the last w given to `apply`.
 
-  /// G'(w), into a matrix of the right size.
-  virtual void linearize(Matrix<T>& derivative) = 0;
+  /// The entries of G'(w) that can be nonzero. They last until the next call.
+  virtual std::span<const Entry<T>> linearize() = 0;
   /// log2 of the round-off that f brings into each component of G, in units of epsilon.
   virtual void round_off(std::span<double> bound) = 0;
   /// What part of f is undefined or overflows, if any.

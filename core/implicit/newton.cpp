@@ -32,11 +32,11 @@ Newton<T>::~Newton() = default;
 
 template <Real T>
 void Newton<T>::factorize(ImplicitEquation<T>& equation) {
-  equation.linearize(matrix_);
   const Eigen::Index n = matrix_.rows();
-  for (Eigen::Index i = 0; i < matrix_.size(); ++i) {
-    rough_derivative_(i) = kernel::to_double(matrix_(i));
-    kernel::negate(matrix_(i), matrix_(i));
+  for (T& entry : matrix_.reshaped()) kernel::set(entry, 0);
+  for (const Entry<T>& entry : equation.linearize()) {
+    rough_derivative_(entry.row, entry.column) = kernel::to_double(entry.value);
+    kernel::negate(matrix_(entry.row, entry.column), entry.value);
   }
   for (Eigen::Index i = 0; i < n; ++i) matrix_(i, i) += 1;
   factors_->lu.compute(matrix_);

@@ -1,22 +1,19 @@
 #include "sio/core/implicit/solver.hpp"
 
-#include "sio/core/implicit/chord.hpp"
 #include "sio/core/support/error.hpp"
 #include "sio/core/support/limits.hpp"
 
 namespace sio::detail {
 namespace {
 
-/// Setting up the chord iteration, in applications of G: the Jacobian, and an LU in double.
-template <Real T>
-double chord_cost(int unknowns, std::int64_t apply_cost) {
-  constexpr double fixed_cost = 600;  // of a small LU, in operations
-  constexpr double jacobian_cost = 1.5;
-  const double double_operation = std::same_as<T, double> ? 1 : 0.03;
+constexpr double jacobian_cost = 1.5;  // in applications of G
+
+double newton_cost(int unknowns, std::int64_t apply_cost) {
+  constexpr double iterations = 6;
   const double n = unknowns;
-  if (n > static_cast<double>(limits::newton_unknowns.most)) return kernel::log_of_overflow;
-  const double operations = n * n + double_operation * (fixed_cost + n * n * n / 3);
-  return jacobian_cost + operations / static_cast<double>(apply_cost);
+  if (unknowns > few_unknowns) return kernel::log_of_overflow;  // dense algebra would not scale
+  return iterations *
+         (1 + jacobian_cost + (n * n * n + 8 * n * n) / static_cast<double>(apply_cost));
 }
 
 }  // namespace
@@ -26,21 +23,11 @@ ImplicitSolver<T>::ImplicitSolver(ImplicitEquation<T>& equation, int unknowns,
                                   std::int64_t apply_cost, Work& work)
     : equation_(equation),
       unknowns_(unknowns),
-      chord_cost_(chord_cost<T>(unknowns, apply_cost)),
+      newton_cost_(newton_cost(unknowns, apply_cost)),
       work_(work),
-      residual_(unknowns) {
-  if (unknowns > few_unknowns) return;
-  chord();
-  newton_solver();
-}
-
-template <Real T>
-ImplicitSolver<T>::~ImplicitSolver() = default;
-
-template <Real T>
-Chord<T>& ImplicitSolver<T>::chord() {
-  if (!chord_) chord_ = std::make_unique<Chord<T>>(unknowns_);
-  return *chord_;
+      residual_(unknowns),
+      chord_(unknowns, work) {
+  if (unknowns <= few_unknowns) newton_solver();
 }
 
 template <Real T>
@@ -113,7 +100,6 @@ template <Real T>
 bool ImplicitSolver<T>::refine(Vector<T>& w, double trust) {
   constexpr double usual_gain = 8;   // bits per plain iteration, until one has been seen
   constexpr double chord_gain = 55;  // at best
-  constexpr double newton_cost = 8;  // in setups of the chord iteration
   bool with_chord = false;
   Size last;
   double last_gain = 0;
@@ -131,19 +117,15 @@ bool ImplicitSolver<T>::refine(Vector<T>& w, double trust) {
 
     const double missing = size.relative + residual_.bits();
     const double plain_cost = missing / (iteration == 0 ? usual_gain : std::max(gain, 1.0));
-    if (!with_chord && plain_cost > chord_cost_ + 1 + missing / chord_gain) {
-      if (!chord().linearize(equation_)) return false;
-      if (missing / chord_gain > newton_cost * chord_cost_) {
-        return newton_solver().converge(equation_, w);
-      }
+    // In double the chord's own iterations cost nearly as much as plain ones.
+    if (!with_chord && !std::same_as<T, double> &&
+        plain_cost > jacobian_cost + 1 + missing / chord_gain) {
+      if (!chord_.set_derivative(equation_.linearize())) return false;
+      if (missing / chord_gain > newton_cost_) return newton_solver().converge(equation_, w);
       with_chord = true;
-      work_.operations += std::int64_t{2} * unknowns_ * unknowns_ * unknowns_ / 3;
     }
     residual_.advance(w);
-    if (with_chord) {
-      chord().correct(w, residual_.value(), size);
-      work_.operations += std::int64_t{4} * unknowns_ * unknowns_;
-    }
+    if (with_chord) chord_.correct(w, residual_.value(), size);
     // Two gains in a row show what this last iteration has gained, without checking it.
     if (std::min(gain, last_gain) >= missing + 1) return true;
     last = size;

@@ -3,23 +3,17 @@
 
 #include <memory>
 
+#include "sio/core/implicit/chord.hpp"
 #include "sio/core/implicit/newton.hpp"
 #include "sio/core/implicit/solver_kind.hpp"
 
 namespace sio::detail {
 
 template <Real T>
-class Chord;
-
-/// Up to this many unknowns, matrices are made in advance and no step allocates them.
-inline constexpr int few_unknowns = 32;
-
-template <Real T>
 class ImplicitSolver {
  public:
   /// `apply_cost` is the number of operations in one application of G.
   ImplicitSolver(ImplicitEquation<T>& equation, int unknowns, std::int64_t apply_cost, Work& work);
-  ~ImplicitSolver();
 
   /// `start` is the root for a step of zero. It must stay in place until the step is done.
   void begin_step(const Vector<T>& start);
@@ -40,16 +34,16 @@ class ImplicitSolver {
  private:
   bool refine(Vector<T>& w, double trust);
   Newton<T>& newton_solver();
-  Chord<T>& chord();
+
   [[noreturn]] void fail_to_converge(bool at_first_iterate) const;
 
   ImplicitEquation<T>& equation_;
   int unknowns_;
-  double chord_cost_;  ///< in applications of G
+  double newton_cost_;  ///< of solving by Newton's method, in applications of G
   Work& work_;
   const Vector<T>* start_ = nullptr;
   Residual<T> residual_;
-  std::unique_ptr<Chord<T>> chord_;
+  Chord<T> chord_;
   std::unique_ptr<Newton<T>> newton_;
 };
 

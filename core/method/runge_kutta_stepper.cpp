@@ -161,22 +161,18 @@ class ImplicitStages final : private ImplicitEquation<T> {
     work_.operations += apply_cost_;
   }
 
-  void linearize(Matrix<T>& derivative) override {
+  std::span<const Entry<T>> linearize() override {
     const int stages = rk_.stages;
     jacobian().evaluate_like(f_);
-    for (T& entry : derivative.reshaped()) kernel::set(entry, 0);
     int index = 0;
-    for (const auto& [row, column] : model_.programs->jacobian().entries) {
-      const T* partial = jacobian_->output(index++);
-      for (int s = 0; s < stages; ++s) {
-        for (int r = 0; r < stages; ++r) {
-          T& entry = derivative(row * stages + s, column * stages + r);
-          kernel::multiply(entry, rk_.a_rows(r, s), partial[r]);
-          kernel::multiply(entry, entry, h_);
-        }
-      }
+    for (Entry<T>& entry : derivative_) {
+      const T* partial = jacobian_->output(index++ / (stages * stages));
+      const int r = entry.column % stages;
+      kernel::multiply(entry.value, rk_.a_rows(r, entry.row % stages), partial[r]);
+      kernel::multiply(entry.value, entry.value, h_);
     }
-    work_.operations += std::int64_t{2} * stages * stages * index;
+    work_.operations += std::int64_t{2} * index;
+    return derivative_;
   }
 
   void round_off(std::span<double> bound) override {
@@ -188,9 +184,14 @@ class ImplicitStages final : private ImplicitEquation<T> {
   [[nodiscard]] bool is_affine() const override { return model_.programs->jacobian().is_affine; }
 
   Evaluator<T>& jacobian() {
-    if (!jacobian_)
-      jacobian_.emplace(model_, model_.programs->jacobian().program, rk_.stages, work_);
-    return *jacobian_;
+    if (jacobian_) return *jacobian_;
+    const int stages = rk_.stages;
+    const JacobianProgram& sparse = model_.programs->jacobian();
+    for (const auto& [row, column] : sparse.entries) {
+      for (int k = 0; k < stages * stages; ++k)
+        derivative_.push_back({row * stages + k / stages, column * stages + k % stages});
+    }
+    return jacobian_.emplace(model_, sparse.program, stages, work_);
   }
 
   const Model& model_;
@@ -208,6 +209,7 @@ class ImplicitStages final : private ImplicitEquation<T> {
   Vector<T> image_;
   Evaluator<T> f_;
   std::optional<Evaluator<T>> jacobian_;
+  std::vector<Entry<T>> derivative_;
   std::int64_t apply_cost_;
   ImplicitSolver<T> solver_;
 };

@@ -121,22 +121,23 @@ void SioStepper<T>::apply(const Vector<T>& w, Vector<T>& g) {
 
 // G'(w) = h * integral of x^m J(t + h x, S(x)) dx
 template <Real T>
-void SioStepper<T>::linearize(Matrix<T>& derivative) {
+std::span<const Entry<T>> SioStepper<T>::linearize() {
   jacobian().evaluate_like(f_);
-  for (T& entry : derivative.reshaped()) kernel::set(entry, 0);
   int index = 0;
-  for (const auto& [row, column] : model_.programs->jacobian().entries) {
-    T& entry = derivative(row, column);
-    kernel::dot(entry, {b_x_to_m_.data(), jacobian_->output(index++), nodes_});
-    kernel::multiply(entry, entry, h_);
+  for (Entry<T>& entry : derivative_) {
+    kernel::dot(entry.value, {b_x_to_m_.data(), jacobian_->output(index++), nodes_});
+    kernel::multiply(entry.value, entry.value, h_);
   }
   work_.operations += std::int64_t{2} * nodes_ * index;
+  return derivative_;
 }
 
 template <Real T>
 Evaluator<T>& SioStepper<T>::jacobian() {
-  if (!jacobian_) jacobian_.emplace(model_, model_.programs->jacobian().program, nodes_, work_);
-  return *jacobian_;
+  if (jacobian_) return *jacobian_;
+  const JacobianProgram& sparse = model_.programs->jacobian();
+  for (const auto& [row, column] : sparse.entries) derivative_.push_back({row, column});
+  return jacobian_.emplace(model_, sparse.program, nodes_, work_);
 }
 
 template <Real T>

@@ -44,7 +44,7 @@ class SioStepper final : private ImplicitEquation<T> {
 
   void apply(const Vector<T>& w, Vector<T>& g) override;
   void shorten(double fraction) override;
-  void linearize(Matrix<T>& derivative) override;
+  std::span<const Entry<T>> linearize() override;
   void round_off(std::span<double> bound) override;
   [[nodiscard]] std::optional<std::string> fault() const override { return f_.fault(); }
   [[nodiscard]] bool is_affine() const override { return model_.programs->jacobian().is_affine; }
@@ -77,6 +77,7 @@ class SioStepper final : private ImplicitEquation<T> {
   Series<T> series_;
   Evaluator<T> f_;
   std::optional<Evaluator<T>> jacobian_;
+  std::vector<Entry<T>> derivative_;
   std::int64_t apply_cost_;
   ImplicitSolver<T> solver_;
 };

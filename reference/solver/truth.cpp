@@ -68,7 +68,14 @@ Truth::Truth(ModelPtr model, int study_digits, std::optional<Singularity> singul
 
 TrueValue Truth::at(const Expr& t) {
   const DigitsScope scope(digits_);
-  return at(evaluate(t));
+  const Multi time = evaluate(t);
+  {
+    const std::scoped_lock lock(remembered_mutex_);
+    if (const auto known = remembered_.find(time); known != remembered_.end()) return known->second;
+  }
+  TrueValue value = at(time);
+  const std::scoped_lock lock(remembered_mutex_);
+  return remembered_.try_emplace(time, std::move(value)).first->second;
 }
 
 TrueValue Truth::at(const Multi& t) {

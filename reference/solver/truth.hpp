@@ -24,8 +24,10 @@ class Truth {
   Truth(ModelPtr model, int study_digits, std::optional<Singularity> singularity);
 
   /// Throws Singularity or TooCostly if the solution cannot be followed to `t`.
-  TrueValue at(const Expr& t);
   TrueValue at(const Multi& t);
+
+  /// The same, remembered: every method in a study asks for the same few times.
+  TrueValue at(const Expr& t);
 
   /// Enough for any arithmetic on the values.
   [[nodiscard]] int digits() const { return digits_; }
@@ -38,6 +40,8 @@ class Truth {
   int direction_;
   std::optional<Singularity> singularity_;
   std::mutex mutex_;
+  std::mutex remembered_mutex_;
+  std::map<Multi, TrueValue> remembered_;
   Solution loose_;
   Solution tight_;
 };

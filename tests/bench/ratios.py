@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import mpmath as mp
 
@@ -76,8 +77,17 @@ def whole_program_rows(program, study):
     def memory(steps):
         return run_program(program, "solve", "lorenz", "--method", "sio8", "--last", "--steps", steps)[1]
 
-    one, two = (best("run", study, "--jobs", jobs) for jobs in "12")
-    return [["catalogue study, one thread / two", f"{one / two:.2f} ({one:.1f} s / {two:.1f} s)"],
+    def side_by_side():
+        with ThreadPoolExecutor() as pool:
+            runs = [pool.submit(run_program, program, "run", study, "--jobs", "1") for _ in "12"]
+        return sum(run.result()[0] for run in runs) / 2
+
+    # Two unrelated processes show how much the machine's second core is really worth.
+    rounds = [(run_program(program, "run", study, "--jobs", "1")[0],
+               run_program(program, "run", study, "--jobs", "2")[0], side_by_side()) for _ in range(3)]
+    one, two, apart = map(min, zip(*rounds))
+    return [["catalogue study, speed-up from two threads", f"{one / two:.2f} ({one:.1f} s / {two:.1f} s)"],
+            ["the same from two separate processes", f"{2 * one / apart:.2f}"],
             ["peak memory, 10^7 steps / 10^4", f"{memory('1e7') / memory('1e4'):.2f}"],
             ["`sio reproduce`", f"{best('reproduce'):.1f} s"],
             ["`sio reproduce --pdf`", f"{best('reproduce', '--pdf'):.1f} s"]]
