@@ -37,10 +37,30 @@ char32_t plain_form(char32_t c) {
   return is_space(c) || c == U'\u2061' ? U' ' : c;
 }
 
+/// Newton's notation: a letter, and the order of the derivative that its dots stand for.
+struct Dotted {
+  char32_t letter;
+  int dots;
+};
+
+/// A combining accent has no letter of its own.
+Dotted without_dots(char32_t c) {
+  constexpr std::u32string_view one_dot = U"\u0307ȧḃċḋėḟġḣṁṅṗṙṡẇẋẏż";
+  constexpr std::u32string_view under_one = U" abcdefghmnprswxyz";
+  constexpr std::u32string_view two_dots = U"\u0308üẅẍÿ";
+  constexpr std::u32string_view under_two = U" uwxy";
+  static_assert(one_dot.size() == under_one.size() && two_dots.size() == under_two.size());
+  if (is_one_of(c, one_dot)) return {under_one[one_dot.find(c)], 1};
+  if (is_one_of(c, two_dots)) return {under_two[two_dots.find(c)], 2};
+  return {c, 0};
+}
+
 bool is_letter(char32_t c) {
   return (c >= U'a' && c <= U'z') || (c >= U'A' && c <= U'Z') || c == U'_' ||
          !greek_name(c).empty();
 }
+
+bool is_name_part(char32_t c) { return is_letter(c) || is_digit(c) || without_dots(c).dots > 0; }
 
 std::optional<TokenKind> symbol_kind(char32_t c) {
   switch (c) {
@@ -87,7 +107,7 @@ class Lexer {
     if (at_ == text_.size()) return token;
     if (is_digit(c) || (c == U'.' && is_digit(peek(1)))) {
       read_number(token);
-    } else if (is_letter(c)) {
+    } else if (is_letter(without_dots(c).letter)) {
       read_name(token);
     } else if (is_one_of(c, superscript_digits) || is_one_of(c, U"⁻⁺")) {
       read_superscript(token);
@@ -127,9 +147,15 @@ class Lexer {
   }
 
   void read_name(Token& token) {
-    while (is_letter(peek()) || is_digit(peek())) ++at_;
+    std::u32string name;
+    int dots = 0;
+    for (; dots == 0 ? is_name_part(peek()) : is_digit(peek()) || peek() == U'_'; ++at_) {
+      const Dotted part = without_dots(peek());
+      if (part.letter != U' ') name += part.letter;
+      dots += part.dots;
+    }
     token.kind = TokenKind::name;
-    token.text = since(token.offset);
+    token.text = encode_utf8(name) + std::string(dots, '\'');
     constexpr std::u32string_view primes = U"'″‴";
     // Text copied from a PDF often has a space before a prime.
     if (peek() == U' ' && is_one_of(peek(1), primes)) ++at_;

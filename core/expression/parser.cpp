@@ -14,8 +14,7 @@ struct Summand {
   bool subtracted = false;
 };
 
-// Long sums are halved, which keeps the graph shallow; short ones keep the order they were typed
-// in.
+// Long sums are halved, which keeps the graph shallow; short ones keep their typed order.
 Expr add_up(std::span<const Summand> terms) {
   constexpr std::size_t longest_chain = 32;
   if (terms.size() > longest_chain) {
@@ -180,8 +179,39 @@ class Parser {
     return inner;
   }
 
+  // Fortran writes 1.0D-03 and 0.5d0. If D is a name here, the first is also 1.0*D - 3.
+  Expr number() {
+    const std::size_t first = at_++;
+    const std::string& digits = tokens_[first].text;
+    const auto touches = [&](std::size_t i, TokenKind wanted) {
+      return i + 1 < tokens_.size() && tokens_[i].kind == wanted && !tokens_[i].after_space;
+    };
+    const std::string& name = token().text;
+    if (!touches(at_, TokenKind::name) || !lowercase(name).starts_with('d') ||
+        digits.find_first_of("eE") != std::string::npos) {
+      return literal(digits);
+    }
+    const bool is_signed =
+        name.size() == 1 && touches(at_ + 2, TokenKind::number) &&
+        (touches(at_ + 1, TokenKind::minus) || touches(at_ + 1, TokenKind::plus));
+    const std::string sign = is_signed ? tokens_[at_ + 1].text : "";
+    const std::string exponent = is_signed ? tokens_[at_ + 2].text : name.substr(1);
+    const auto size = parse_count(exponent);
+    const bool declared = scope_.find(name).has_value();
+    const bool padded = exponent.starts_with('0');
+    if (!size || (declared && !(is_signed && padded))) return literal(digits);
+    limits::decimal_exponent.check(static_cast<double>(*size), source_.place);
+    at_ += is_signed ? 3 : 1;
+    const std::string decimal = fmt::format("{}e{}{}", digits, sign, exponent);
+    // 2d-1 may as well be a product with a parameter that someone forgot to declare.
+    const bool plain = padded || (exponent.size() > 1 && digits.find('.') != std::string::npos);
+    if (plain && !declared) return literal(decimal);
+    fail_ambiguous(first, first + 1, decimal,
+                   fmt::format("{}*{}{}{}", digits, name, sign, is_signed ? exponent : ""));
+  }
+
   Expr primary() {
-    if (kind() == TokenKind::number) return literal(tokens_[at_++].text);
+    if (kind() == TokenKind::number) return number();
     if (kind() == TokenKind::open) return bracketed();
     if (kind() != TokenKind::name) fail_unexpected();
     const Token& name = tokens_[at_++];
@@ -190,6 +220,7 @@ class Parser {
     }
     if (is_function(name.text)) return function_call(name);
     if (name.text == "pow" && kind() == TokenKind::open) return pow_call();
+    if (name.text == "frac" && kind() == TokenKind::open) return latex_fraction();
     source_.fail_at(name.offset, scope_.explain_unknown(name.text, kind() == TokenKind::open));
   }
 
@@ -283,6 +314,12 @@ class Parser {
     const Expr exponent = sum();
     expect_close(open);
     return raise(base, exponent);
+  }
+
+  Expr latex_fraction() {
+    const Expr numerator = bracketed();
+    if (kind() != TokenKind::open) fail("frac takes two arguments, as in \\frac{1}{y}");
+    return numerator / bracketed();
   }
 
   const Source& source_;

@@ -36,8 +36,10 @@ bool takes_m(std::string_view name) {
 
 MethodPtr find_method(const Source& name, const MethodOptions& options) {
   std::string word = lowercase(trim(name.text));
+  // The paper's spellings: SIO(4) and T4.
   if (word.starts_with("sio(") && word.ends_with(')'))
     word = "sio" + word.substr(4, word.size() - 5);
+  if (word.starts_with('t') && parse_count(word.substr(1))) word = "taylor" + word.substr(1);
   std::vector<std::string> choices;
   for (const Tableau& tableau : built_in_tableaux()) {
     if (tableau.name == word) return make_runge_kutta(tableau, options);

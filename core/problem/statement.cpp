@@ -17,7 +17,7 @@ struct Leibniz {
   std::size_t length = 0;  ///< in tokens
 };
 
-/// Reads dy/dt, d^2y/dt^2 (also with superscripts) or d2y/dt2 at the start of `tokens`.
+/// Reads dy/dt, d^2y/dt^2, d2y/dt2 or \frac{dy}{dt} at the start of `tokens`.
 std::optional<Leibniz> match_leibniz(std::span<const Token> tokens) {
   std::size_t at = 0;
   const auto take = [&](TokenKind kind) -> const std::string* {
@@ -29,6 +29,9 @@ std::optional<Leibniz> match_leibniz(std::span<const Token> tokens) {
     return digits != nullptr ? *digits : "";
   };
 
+  const bool in_frac =
+      tokens.size() > 2 && tokens[0].text == "frac" && tokens[1].kind == TokenKind::open;
+  if (in_frac) at = 2;
   const std::string* top = take(TokenKind::name);
   if (top == nullptr || !top->starts_with('d')) return std::nullopt;
   Leibniz result{.name = top->substr(1), .independent = {}};
@@ -40,7 +43,10 @@ std::optional<Leibniz> match_leibniz(std::span<const Token> tokens) {
     order = result.name.substr(0, 1);
     result.name.erase(0, 1);
   }
-  const std::string* bottom = take(TokenKind::slash) != nullptr ? take(TokenKind::name) : nullptr;
+  const bool divided = in_frac
+                           ? take(TokenKind::close) != nullptr && take(TokenKind::open) != nullptr
+                           : take(TokenKind::slash) != nullptr;
+  const std::string* bottom = divided ? take(TokenKind::name) : nullptr;
   if (result.name.empty() || bottom == nullptr || !bottom->starts_with('d')) return std::nullopt;
   result.independent = bottom->substr(1);
   if (!order.empty()) {
@@ -53,7 +59,8 @@ std::optional<Leibniz> match_leibniz(std::span<const Token> tokens) {
     if (!count || *count < 1 || *count > limits::order.most) return std::nullopt;
     result.order = static_cast<int>(*count);
   }
-  if (result.independent.empty()) return std::nullopt;
+  if (result.independent.empty() || (in_frac && take(TokenKind::close) == nullptr))
+    return std::nullopt;
   result.length = at;
   return result;
 }

@@ -47,6 +47,11 @@ TEST_CASE("equations are read as people type them") {
                                            {"y' = pow(y, t)", std::sqrt(3)},
                                            {"y' = np.sin(t).*y.^2", 9 * std::sin(0.5)},
                                            {"y' = 2\\cdot\\sin\\left(t\\right)", 2 * std::sin(0.5)},
+                                           {"\\frac{dy}{dt} = \\frac{1}{3y^2}y", 1.0 / 9},
+                                           {"ẏ = 2y", 6},
+                                           {"θ\u0307 = 2θ", 6},
+                                           {"ẋ1 = 2x1", 6},
+                                           {"y' = 1.0D-01*y + 2.d0 + 1D+01", 12.3},
                                            {"y' = arctan(y)", std::atan(3)}}));
   INFO(ode);
   CHECK(slope_of(ode) == Approx(expected).epsilon(1e-15));
@@ -54,7 +59,8 @@ TEST_CASE("equations are read as people type them") {
 
 TEST_CASE("equations of higher order become systems") {
   for (const char* ode : {"x'' = -x - 2x'", "d^2x/dt^2 = -x - 2*dx/dt", "d²x/dt² = -x - 2x′",
-                          "d2x/dt2 = -x - 2*x'(t)", "x″ = -x - 2x'"}) {
+                          "d2x/dt2 = -x - 2*x'(t)", "x″ = -x - 2x'", "ẍ = -x - 2ẋ",
+                          "\\frac{d^2x}{dt^2} = -x - 2\\frac{dx}{dt}"}) {
     INFO(ode);
     CHECK(slope_of(ode, {}, "x(0) = 1, x'(0) = 0") == -9);
   }
@@ -65,6 +71,14 @@ TEST_CASE("equations of higher order become systems") {
 TEST_CASE("declared names hide the built-in ones") {
   CHECK(slope_of("y' = e*y", {"e = 0.5"}) == 1.5);
   CHECK(slope_of("y' = λ*k(y + 1)", {"lambda = 2", "k = lambda/4"}) == 4);
+}
+
+TEST_CASE("a parameter D is not taken for Fortran's exponent") {
+  CHECK(slope_of("y' = 2D-1", {"D = 5"}) == 9);
+  CHECK(slope_of("y' = 2d1", {"d1 = 5"}) == 10);
+  CHECK_THROWS_WITH(slope_of("y' = 1.0D-03", {"D = 5"}), has("1.0e-03") && has("1.0*D-03"));
+  CHECK_THROWS_WITH(slope_of("y' = 2d-1"), has("2e-1") && has("2*d-1"));
+  CHECK_THROWS_WITH(constant("1d999999999"), has("limit on decimal exponent"));
 }
 
 TEST_CASE("faults in an equation are named and placed") {

@@ -192,6 +192,8 @@ TEST_CASE("Gauss collocation of order 4 has the published tableau") {
 }
 
 TEST_CASE("method names are checked") {
+  CHECK(method("SIO(4)")->name() == "sio4");
+  CHECK(method("T4")->name() == "taylor4");
   CHECK_THROWS_WITH(method("tayler6"), has("did you mean 'taylor6'"));
   CHECK_THROWS_WITH(method("dopri"), has("did you mean 'dopri5'"));
   CHECK_THROWS_WITH(method("sio1"), has("2, 3"));

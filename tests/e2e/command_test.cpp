@@ -48,6 +48,7 @@ TEST_CASE("each kind of failure has its exit status and its message", "[e2e]") {
        {"order A1", 2, "method"},
        {"order lorenz --method sio4 --param 'rh = 2'", 2, "did you mean 'rho'"},
        {"solve A1 --method sio4", 2, "--step"},
+       {"solve A1 --method sio4 --step 0,5", 2, "write 0.5"},
        {"solve A1 --method sio4 --step 1 --precision 99999", 2, "limit on digits"},
        {"solve A1 --method sio4 --steps 1e12", 2, "limit on steps"},
        {"solve A1 --method sio4 --steps 1e8", 2, "limit on printed values"},
