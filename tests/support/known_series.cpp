@@ -56,6 +56,44 @@ std::optional<KnownSeries> computed(OrderSpec spec, TruthCache& truths) {
   return series;
 }
 
+void add_computed(const ModelPtr& model, const std::vector<std::string>& methods,
+                  std::vector<KnownSeries>& all) {
+  TruthCache truths;
+  for (const std::string& method : methods) {
+    const OrderSpec local{model, find_method({method, ""})};
+    OrderSpec later = local;
+    later.at = {model->end() * 0.35};
+    const OrderSpec global{model, local.method, ErrorKind::global};
+    for (const OrderSpec& spec : {local, later, global}) {
+      if (auto series = computed(spec, truths)) all.push_back(std::move(*series));
+    }
+  }
+}
+
+/// A sum of three smooth terms, which grows no faster than x and y do.
+std::string random_right_side(std::string_view x, std::string_view y, Dice& dice) {
+  constexpr std::array terms{"{0}",
+                             "{1}",
+                             "t",
+                             "t*{0}",
+                             "sin({1})",
+                             "cos(t)*{0}",
+                             "cos(2*t)",
+                             "sin(t*{1})",
+                             "{0}*cos({1})",
+                             "tanh({1})",
+                             "exp(-t)*{1}",
+                             "1/(1 + {0}^2)",
+                             "sqrt(1 + {1}^2)",
+                             "{0}*{1}/(2 + {0}^2)"};
+  std::string text;
+  for (int i = 0; i < 3; ++i) {
+    text += fmt::format(" {:+.2f}*", dice.between(-1.5, 1.5));
+    text += fmt::format(fmt::runtime(terms.at(dice.below(terms.size()))), x, y);
+  }
+  return text;
+}
+
 enum class Noise { none, flat, rising, falling, stuck, quantized, false_slope, jitter, count };
 
 double add_noise(double error, double h, Noise noise, double level, Dice& dice) {
@@ -94,17 +132,27 @@ std::vector<KnownSeries> computed_series(const std::vector<std::string>& problem
   for (const std::string& name : problems) {
     ProblemSource source = catalogue_source({name, ""});
     if (source.to->text != "0.5") source.to->text = "2";
-    const ModelPtr model = build_model(source);
-    TruthCache truths;
-    for (const std::string& method : methods) {
-      const OrderSpec local{model, find_method({method, ""})};
-      OrderSpec later = local;
-      later.at = {model->end() * 0.35};
-      const OrderSpec global{model, local.method, ErrorKind::global};
-      for (const OrderSpec& spec : {local, later, global}) {
-        if (auto series = computed(spec, truths)) all.push_back(std::move(*series));
-      }
-    }
+    add_computed(build_model(source), methods, all);
+  }
+  return all;
+}
+
+std::vector<KnownSeries> random_series(unsigned seed, int equations,
+                                       const std::vector<std::string>& methods) {
+  Dice dice(seed);
+  std::vector<KnownSeries> all;
+  for (int i = 0; i < equations; ++i) {
+    ProblemSource source;
+    source.name = fmt::format("seed {} equation {}", seed, i);
+    source.to = {"2", ""};
+    const auto add = [&](std::string_view own, std::string_view other) {
+      source.ode.push_back({fmt::format("{}' = {}", own, random_right_side(own, other, dice)), ""});
+      source.init.push_back({fmt::format("{} = {:.2f}", own, dice.between(0.2, 2)), ""});
+    };
+    const bool is_system = i % 2 == 1;
+    add("x", is_system ? "y" : "x");
+    if (is_system) add("y", "x");
+    add_computed(build_model(source), methods, all);
   }
   return all;
 }

@@ -22,6 +22,10 @@ std::vector<KnownSeries> shared_series();
 std::vector<KnownSeries> computed_series(const std::vector<std::string>& problems,
                                          const std::vector<std::string>& methods);
 
+/// The same on equations drawn at random: scalar ones and systems of two.
+std::vector<KnownSeries> random_series(unsigned seed, int equations,
+                                       const std::vector<std::string>& methods);
+
 /// C h^p (1 + a h + b h^2) with awkward steps, scales and floors.
 std::vector<KnownSeries> synthetic_series(unsigned seed, int count);
 
