@@ -77,8 +77,11 @@ Range data_range(const Plot& plot, const Axis& axis, double Point::*coordinate,
   const auto [low, high] = range.value_or(Range{0, 1});
   const double width = high - low;
   if (width < 1e-3) return {low - 0.5, high + 0.5};
-  if (axis.scale == Axis::Scale::logarithmic && width < 1.2)
-    return {std::floor(low - 0.05), std::ceil(high + 0.05)};
+  if (axis.scale == Axis::Scale::logarithmic && width < 1.2) {
+    // Out to the nearest powers of ten, so that the axis has two labels.
+    return {std::min(std::floor(low + 0.01), low - 0.05),
+            std::max(std::ceil(high - 0.01), high + 0.05)};
+  }
   return {low - lower_margin * width, high + 0.04 * width};
 }
 

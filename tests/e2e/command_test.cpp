@@ -83,6 +83,14 @@ TEST_CASE("errors below the range of double are printed fitted and plotted", "[e
         "confirmed");
 }
 
+TEST_CASE("a short series fills its plot", "[e2e]") {
+  const Sandbox box;
+  box.write("e.csv", "h,error\n0.1,1e-3\n0.05,1.25e-4\n0.025,1.5625e-5\n");
+  box.ok("sio fit e.csv --out o");
+  CHECK_THAT(box.read("o/fit-plot.tikz"),
+             has("xmin=-2.0000, xmax=-0.9500") && has("xtick={-2,-1}"));
+}
+
 TEST_CASE("names reach LaTeX and CSV as text", "[e2e]") {
   const Sandbox box;
   const std::string name = R"(a_b_c 50% & #1 \input{x})";
