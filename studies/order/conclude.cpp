@@ -42,6 +42,11 @@ Conclusion conclude(const std::vector<Measurement>& measurements, Floor floor,
   }
 
   auto [verdict, reason] = judge(estimate, expected);
+  if (verdict == Verdict::higher && floor == Floor::unknown) {
+    reason +=
+        "; a weak term of lower order can hide below the smallest usable error, so check with "
+        "smaller steps in higher precision";
+  }
   result.verdict = verdict;
   result.reason = std::move(reason);
   result.expected = expected;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "sio/studies/order/plateau.hpp"
+
 namespace sio::detail {
 namespace {
 
@@ -39,6 +41,12 @@ class FloorFinder {
       }
     }
     if (rates_.empty()) chosen = without_floor();
+    if (const auto plateau = find_plateau(rows_)) {
+      // Errors fall little after a plateau, so a range that starts there is round-off lining up.
+      const Candidate flat{*plateau, plateau->last + 1};
+      const bool unmatched = !chosen || chosen->tail.first + 1 >= plateau->last;
+      if (unmatched && is_credible(flat, first_stall)) chosen = flat;
+    }
     if (!chosen) return {.floor = lasting_stall()};
     if (falls_on(*chosen)) return {.floor = lasting_stall()};
     return {.tail = chosen->tail, .floor = chosen->floor};

@@ -84,6 +84,26 @@ TEST_CASE("a weak leading term is found, or the verdict is withheld") {
   }
 }
 
+TEST_CASE("rates that sit on a whole number outweigh the wobble of round-off after them") {
+  const auto with_rates = [](const std::vector<double>& rates) {
+    std::vector<Sample> samples{{-0.3, -3}};
+    for (const double rate : rates) {
+      const Sample last = samples.back();
+      samples.push_back({last.log_h - std::log10(2), last.log_error - rate * std::log10(2)});
+    }
+    return samples;
+  };
+  CHECK(verdict_on(with_rates({4.36, 4.19, 4.09, 4.05, 4.02, 4.01, 4.01, 4, 3.99, 4.25, 4.4}), 4) ==
+        Verdict::confirmed);
+  CHECK(verdict_on(with_rates({4, 4.04, 4.03, 4.02, 4.01, 4, 4, 4, 4.06, 3.92, 5.6}), 4) ==
+        Verdict::confirmed);
+  CHECK(verdict_on(with_rates({6.95, 6.38, 5.97, 5.99, 6, 2.6, 0.62}), 6) == Verdict::confirmed);
+  // These two are on their way to order 6.
+  CHECK(verdict_on(with_rates({7.51, 7.34, 7.2, 7.1, 7.01, 6.92, 3.89}), 7) ==
+        Verdict::inconclusive);
+  CHECK(verdict_on(with_rates({7, 6.99, 6.98, 6.96, 6.92, 6.84}), 7) == Verdict::inconclusive);
+}
+
 TEST_CASE("errors that do not fall are no convergence, unless they may be round-off") {
   CHECK(verdict_on(halving(8, [](double h) { return 0.3 + h * h; }), 2) == Verdict::lower);
   CHECK(verdict_on(halving(8, [](double h) { return 1 / h; }), 2) == Verdict::lower);

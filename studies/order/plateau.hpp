@@ -1,0 +1,12 @@
+// A second look at a series that `fit_tail` turns down because of one odd rate next to the floor or
+// next to the coarse steps: rates that sit on a whole number need no extrapolation.
+#pragma once
+
+#include "sio/studies/order/tail.hpp"
+
+namespace sio::detail {
+
+/// The finest run of rates on one whole number, if the errors fall little further after it.
+std::optional<Tail> find_plateau(LogRows rows);
+
+}  // namespace sio::detail
