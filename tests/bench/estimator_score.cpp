@@ -16,9 +16,9 @@ int main(int argc, char** /*argv*/) {
   };
   fmt::print("| series | count | confirmed | wrong | covered |\n| --- | --- | --- | --- | --- |\n");
   report("separate implementation", shared_series());
-  report("catalogue, in double",
-         computed_series(sio::detail::catalogue_names(),
-                         {"euler", "heun", "rk4", "dopri5", "gauss4", "taylor3", "taylor6", "sio2",
-                          "sio4", "sio5", "sio7"}));
+  const std::vector<std::string> methods{"euler",   "heun", "rk4",  "dopri5", "gauss4", "taylor3",
+                                         "taylor6", "sio2", "sio4", "sio5",   "sio7"};
+  report("catalogue, in double", computed_series(sio::detail::catalogue_names(), methods));
+  report("random equations, in double", random_series(2024, 80, methods));
   report("synthetic", synthetic_series(2024, 5000));
 }
