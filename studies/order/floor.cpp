@@ -41,7 +41,7 @@ class FloorFinder {
       }
     }
     if (rates_.empty()) chosen = without_floor();
-    if (const auto plateau = find_plateau(rows_)) {
+    if (const auto plateau = find_plateau(rows_, marks_, rates_)) {
       // Errors fall little after a plateau, so a range that starts there is round-off lining up.
       const Candidate flat{*plateau, plateau->last + 1};
       const bool unmatched = !chosen || chosen->tail.first + 1 >= plateau->last;

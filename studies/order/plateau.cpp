@@ -21,21 +21,18 @@ bool leaves_gradually(const ThreeRates& rates, double whole) {
 
 }  // namespace
 
-std::optional<Tail> find_plateau(LogRows rows) {
-  const std::vector<std::size_t> marks = thinned(rows, 1.6);
-  const auto rate_up_to = [&](std::size_t k) {
-    return rate_between(rows[marks[k - 1]], rows[marks[k]]);
-  };
+std::optional<Tail> find_plateau(LogRows rows, std::span<const std::size_t> marks,
+                                 std::span<const double> rates) {
   for (std::size_t end = marks.size(); end-- > 3;) {
-    const ThreeRates rates{rate_up_to(end - 2), rate_up_to(end - 1), rate_up_to(end)};
-    const auto [low, high] = std::ranges::minmax(rates);
+    const ThreeRates three{rates[end - 3], rates[end - 2], rates[end - 1]};
+    const auto [low, high] = std::ranges::minmax(three);
     const double whole = std::round(high);
     const double off = std::max(high - whole, whole - low);
     if (whole < 1 || std::max(off, high - low) > widest_plateau) continue;
-    if (leaves_gradually(rates, whole)) return std::nullopt;
+    if (leaves_gradually(three, whole)) return std::nullopt;
 
     std::size_t start = end - 3;
-    while (start > 0 && std::abs(rate_up_to(start) - whole) <= widest_plateau) --start;
+    while (start > 0 && std::abs(rates[start - 1] - whole) <= widest_plateau) --start;
     const LogRow& last = rows[marks[end]];
     const double fall_after =
         last.error - std::ranges::min(rows.subspan(marks[end]), {}, &LogRow::error).error;

@@ -7,6 +7,8 @@
 namespace sio::detail {
 
 /// The finest run of rates on one whole number, if the errors fall little further after it.
-std::optional<Tail> find_plateau(LogRows rows);
+/// Rate k lies between the rows at marks k and k + 1.
+std::optional<Tail> find_plateau(LogRows rows, std::span<const std::size_t> marks,
+                                 std::span<const double> rates);
 
 }  // namespace sio::detail
