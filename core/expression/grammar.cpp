@@ -215,6 +215,17 @@ class Parser {
     return result;
   }
 
+  Syntax listed() {
+    const Token& open = tokens_[at_++];
+    Syntax result = branch(Form::list, open);
+    while (kind() != TokenKind::close) {
+      result.operands.push_back(sum());
+      if (!accept(TokenKind::comma)) break;
+    }
+    expect_close(open);
+    return result;
+  }
+
   /// `name` with the list in the brackets at the cursor.
   Syntax with_list(Form form, const Token& name) {
     Syntax result = leaf(form, name);
@@ -283,7 +294,8 @@ class Parser {
 
   Syntax primary() {
     if (kind() == TokenKind::number) return number();
-    if (kind() == TokenKind::open) return bracketed();
+    if (kind() == TokenKind::open)
+      return token().is_square && !is_guarded() ? listed() : bracketed();
     if (kind() != TokenKind::name) fail_unexpected();
     const std::size_t first = at_;
     const Token& name = token();

@@ -129,7 +129,7 @@ class Lexer {
 
   void read_number(Token& token) {
     skip_digits();
-    if (peek() == U'.') ++at_;
+    if (peek() == U'.' && peek(1) != U'.') ++at_;
     skip_digits();
     const std::size_t sign = is_one_of(peek(1), U"+-") ? 1 : 0;
     if (is_one_of(peek(), U"eE") && is_digit(peek(1 + sign))) {
@@ -186,6 +186,10 @@ class Lexer {
       ++at_;
       token.kind = TokenKind::slash;
       token.text = "//";
+    } else if ((c == U'.' && peek() == U'.') || c == U'…') {
+      while (peek() == U'.') ++at_;
+      token.kind = TokenKind::range;
+      token.text = since(token.offset);
     } else if (c == U'√') {
       token.kind = TokenKind::name;
       token.text = "sqrt";

@@ -26,6 +26,7 @@ enum class TokenKind {
   equals,
   semicolon,
   factorial,
+  range,  ///< the dots of 1..4
   end,
 };
 

@@ -17,6 +17,7 @@ struct Syntax {
     indexed,  ///< a level such as y[n+1], or a member of a family
     call,
     brackets,
+    list,  ///< square brackets in formulas, around any number of items
     negate,
     power,
     factorial,

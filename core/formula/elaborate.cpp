@@ -4,7 +4,8 @@
 
 #include "sio/core/expression/node.hpp"
 #include "sio/core/expression/parser.hpp"
-#include "sio/core/formula/value.hpp"
+#include "sio/core/formula/letters.hpp"
+#include "sio/core/formula/list.hpp"
 #include "sio/core/support/limits.hpp"
 #include "sio/core/support/text.hpp"
 
@@ -16,101 +17,194 @@ using SyntaxForm = Syntax::Form;
 /// The variables of sums, integrals and functions.
 using BoundValues = std::map<std::string, FormulaValue>;
 
-bool is_reserved(const std::string& name) {
-  return name == "h" || name == "t" || name == "y" || name == "f" || name == "n";
+/// An equation, for one value of each variable of its ranges.
+struct Instance {
+  const Equation* equation = nullptr;
+  BoundValues bound{};
+};
+
+bool is_member(const Syntax& syntax) {
+  return syntax.form == SyntaxForm::indexed && !is_level(syntax);
 }
 
-Part part_named(const std::string& name) {
-  if (name.ends_with('1')) return Part::first;
-  return name.ends_with('2') ? Part::second : Part::whole;
-}
-
-/// What takes a point (t, y), or a level.
-bool takes_point(const std::string& name) {
-  return name == "f" || name == "f1" || name == "f2" || name == "ft" || name == "J" ||
-         name == "J1" || name == "J2";
+bool has_member(const Syntax& syntax) {
+  return is_member(syntax) || std::ranges::any_of(syntax.operands, has_member);
 }
 
 class Elaborator {
  public:
-  Elaborator(const Scope& parameters, const Quadrature& quadrature, Integrals integrals)
-      : parameters_(parameters), integrals_(integrals) {
+  Elaborator(const Formulas& formulas, const Scope& parameters, const Quadrature& quadrature,
+             Integrals integrals)
+      : equations_(formulas.equations),
+        solves_(formulas.solves),
+        parameters_(parameters),
+        integrals_(integrals),
+        letters_(builder_) {
     builder_.graph.quadrature = quadrature;
+    builder_.graph.solves = solves_;
   }
 
-  GraphBuilder run(const std::vector<Equation>& equations) {
-    std::vector<const Equation*> general;
-    for (const Equation& equation : equations) {
-      if (!define(equation)) general.push_back(&equation);
+  GraphBuilder run() {
+    std::set<const Equation*> named;
+    for (const Equation& equation : equations_) {
+      if (define(equation)) named.insert(&equation);
     }
-    for (const Equation* equation : general) declare_unknowns(equation->left, {});
+    for (const Equation& equation : equations_) {
+      if (!named.contains(&equation)) write_out({&equation}, 0);
+    }
+    for (const auto& [equation, bound] : general_) declare_unknowns(equation->left, bound);
     // One equation is for the new level.
-    if (const auto& nodes = builder_.graph.nodes;
-        !nodes.empty() && nodes.size() >= general.size()) {
-      nodes.front().where.fail(
+    if (!declared_.empty() && declared_.size() >= general_.size()) {
+      declared_.front().where.fail(
           fmt::format("there is an unknown with no equation of its own, among {} and the new "
                       "level; a constant goes in param",
-                      join(mapped(nodes, &StepNode::name), ", ")));
+                      join(mapped(declared_, &StepNode::name), ", ")));
     }
-    for (const Equation& equation : equations) {
-      if (std::ranges::count(general, &equation) > 0) {
-        const FormulaValue left = value(equation.left, {});
-        require_zero(
-            ValueAlgebra(builder_, equation.where).subtract(left, value(equation.right, {})),
-            equation.where);
-      } else if (equation.left.form == SyntaxForm::name) {
-        value(equation.left, {});
+    // In the order of their ranges, so that a long recurrence does not nest.
+    for (const std::string& member : members_) defined(member);
+    for (const Equation& equation : equations_) {
+      for (const Instance& instance : general_) {
+        if (instance.equation == &equation) require(instance);
       }
+      if (named.contains(&equation) && equation.left.form == SyntaxForm::name &&
+          !has_list(equation.right))
+        value(equation.left, {});
     }
     if (builder_.levels.empty())
-      equations.back().where.fail("no equation gives the new level, y[n+1]");
+      equations_.back().where.fail(fmt::format("no equation gives the new level, {}[n+1]",
+                                               solves_.letter_of(Letter::Argument::state)));
     return std::move(builder_);
   }
 
  private:
   struct Definition {
-    const Equation* equation = nullptr;  ///< null for an unknown that is inside a left side
+    Instance instance{};  ///< with no equation for an unknown that is inside a left side
     std::optional<FormulaValue> value{};
     bool in_progress = false;
   };
-  struct Point {
-    Scalar time;
-    int state;
-  };
+
+  [[nodiscard]] bool is_reserved(const std::string& name) const {
+    const Letter* letter = solves_.find(lookup_key(name));
+    return name == "h" || name == "n" || (letter != nullptr && letter->is_stated);
+  }
 
   /// A name or a function that stands alone on the left is defined there, and hides a built-in one.
   bool define(const Equation& equation) {
     const Syntax& left = equation.left;
-    const bool is_function = left.form == SyntaxForm::call && !takes_point(left.text) &&
+    const bool is_function = left.form == SyntaxForm::call && letters_.find(left) == nullptr &&
                              std::ranges::all_of(left.operands, [](const Syntax& operand) {
                                return operand.form == SyntaxForm::name;
                              });
-    if (left.form == SyntaxForm::name && is_reserved(left.text))
+    if (left.form == SyntaxForm::name && is_reserved(left.text)) {
+      const Letter* letter = letters_.find(left);
+      const bool is_state = letter != nullptr && letter->role == Letter::Role::state;
       left.where.fail(fmt::format("{} cannot be redefined{}", left.text,
-                                  left.text == "y" ? "; the new state is y[n+1]" : ""));
+                                  is_state ? "; the new state is " + key_of(left) + "[n+1]" : ""));
+    }
     if (left.form != SyntaxForm::name && !is_function) return false;
+    if (!equation.loops.empty())
+      left.where.fail(fmt::format("{0} has a range, so it needs an index, as in {0}[{1}]",
+                                  left.text, equation.loops.front().variable.text));
     const std::string key = key_of(left);
     if ((parameters_.find(key) && key != "e" && key != "pi") ||
-        !(is_function ? functions_ : definitions_).try_emplace(key, Definition{&equation}).second)
+        !(is_function ? functions_ : definitions_).try_emplace(key, Definition{{&equation}}).second)
       left.where.fail(quote(left.text) + " is already defined");
     return true;
+  }
+
+  /// The equation for each value of its ranges from `depth` on.
+  void write_out(Instance instance, std::size_t depth) {
+    const Equation& equation = *instance.equation;
+    builder_.spend(1, equation.where);
+    if (depth < equation.loops.size()) {
+      const auto& [variable, first, last] = equation.loops[depth];
+      limits::nesting.check(static_cast<double>(depth), equation.where.line->place);
+      if (is_reserved(variable.text))
+        variable.where.fail(variable.text + " has a meaning already; use another letter");
+      for (const long i : range(first, last, instance.bound, limits::range, "a range")) {
+        instance.bound.insert_or_assign(key_of(variable), Scalar::constant(i));
+        write_out(instance, depth + 1);
+      }
+    } else if (is_member(equation.left)) {
+      const std::string& key = members_.emplace_back(member_key(equation.left, instance.bound));
+      if (list_of(equation.left) != nullptr ||
+          !definitions_.try_emplace(key, Definition{instance}).second)
+        equation.left.where.fail(key + " is defined twice");
+    } else {
+      general_.push_back(std::move(instance));
+    }
+  }
+
+  std::vector<long> range(const Syntax& first, const Syntax& last, const BoundValues& bound,
+                          const Limit& limit, const std::string& what) {
+    const std::string role = "each bound of " + what;
+    const ValueAlgebra algebra(builder_, first.where);
+    const Scalar from = algebra.scalar(value(first, bound), role);
+    const Scalar to = algebra.scalar(value(last, bound), role);
+    limit.check(mpfr_get_d(raw((to - from).sample), MPFR_RNDN) + 1, first.where.line->place);
+    const long start = algebra.whole(from, role);
+    return tabulated(std::max(0L, algebra.whole(to, role) - start + 1),
+                     [&](long k) { return start + k; });
   }
 
   static std::string key_of(const Syntax& name) {
     return lookup_key(name.text) + std::string(name.primes, '\'');
   }
 
-  void declare_unknowns(const Syntax& syntax, std::vector<std::string> bound) {
+  Index index_of(const Syntax& member, const BoundValues& bound) {
+    return mapped(member.operands, [&](const Syntax& index) {
+      return ValueAlgebra(builder_, index.where).whole(value(index, bound), "an index");
+    });
+  }
+
+  std::string member_key(const Syntax& member, const BoundValues& bound) {
+    return member_text(key_of(member), index_of(member, bound));
+  }
+
+  /// What the name of the member is defined as, if that is a list.
+  [[nodiscard]] const Syntax* list_of(const Syntax& member) const {
+    const auto found = definitions_.find(key_of(member));
+    const Equation* equation =
+        found == definitions_.end() ? nullptr : found->second.instance.equation;
+    if (equation == nullptr) return nullptr;
+    const Syntax& right = equation->right;
+    return right.form == SyntaxForm::list || has_list(right) ? &right : nullptr;
+  }
+
+  void declare_unknowns(const Syntax& syntax, BoundValues bound) {
+    const auto& parts = syntax.operands;
     if (syntax.form == SyntaxForm::call && (syntax.text == "sum" || syntax.text == "integral") &&
-        syntax.operands.size() > 1)
-      bound.push_back(syntax.operands[1].text);
-    for (const Syntax& operand : syntax.operands) declare_unknowns(operand, bound);
-    const std::string& name = syntax.text;
-    if (syntax.form != SyntaxForm::name || is_reserved(name) || takes_point(name) || name == "I" ||
-        name == "m" || parameters_.find(name) || definitions_.contains(key_of(syntax)) ||
-        std::ranges::count(bound, name) > 0)
+        parts.size() == 4) {
+      const bool counts = syntax.text == "sum" && has_member(parts[0]);
+      for (const long k : counts ? range(parts[2], parts[3], bound, limits::range, "a sum")
+                                 : std::vector<long>{0}) {
+        bound.insert_or_assign(key_of(parts[1]), Scalar::constant(k));
+        builder_.spend(1, syntax.where);
+        declare_unknowns(parts[0], bound);
+      }
       return;
-    definitions_[key_of(syntax)].value = Combined::of(builder_.unknown(name, syntax.where));
+    }
+    for (const Syntax& operand : parts) declare_unknowns(operand, bound);
+    const std::string key = is_member(syntax) ? member_key(syntax, bound) : key_of(syntax);
+    const bool is_free_name = syntax.form == SyntaxForm::name && !is_reserved(syntax.text) &&
+                              letters_.find(syntax) == nullptr && key != "I" && key != "m" &&
+                              !parameters_.find(syntax.text) && !bound.contains(key);
+    if (definitions_.contains(key) ||
+        !(is_member(syntax) ? list_of(syntax) == nullptr : is_free_name))
+      return;
+    const int node = builder_.unknown(key, syntax.where);
+    definitions_[key].value = Combined::of(node);
+    declared_.push_back(builder_.graph.nodes[node]);
+  }
+
+  void require(const Instance& instance) {
+    const Equation& equation = *instance.equation;
+    const FormulaValue left = value(equation.left, instance.bound);
+    if (is_level(equation.left) && is_state(left))
+      builder_.levels_defined.insert(std::get<Combined>(left).terms.begin()->first);
+    require_zero(ValueAlgebra(builder_, equation.where)
+                     .subtract(left, value(equation.right, instance.bound)),
+                 equation.where);
   }
 
   void require_zero(const FormulaValue& residual, const Location& where) {
@@ -132,7 +226,9 @@ class Elaborator {
     switch (syntax.form) {
       case SyntaxForm::number: return Scalar::constant(literal(syntax.text));
       case SyntaxForm::name: return named(syntax, bound);
-      case SyntaxForm::indexed: return at_level(syntax, level_offset(syntax, bound));
+      case SyntaxForm::indexed:
+        return is_level(syntax) ? at_level(syntax, bound) : member(syntax, bound);
+      case SyntaxForm::list: return bracketed(syntax, bound);
       case SyntaxForm::call: return called(syntax, bound);
       case SyntaxForm::chain: return chained(syntax, bound);
       case SyntaxForm::negate: return algebra.subtract(Scalar(), operand(0));
@@ -141,7 +237,8 @@ class Elaborator {
         return algebra.power(base, operand(1));
       }
       case SyntaxForm::factorial:
-        return factorial(algebra.whole(operand(0), "the argument of !"), syntax.where);
+        return Scalar::constant(
+            factorial_of(algebra.whole(operand(0), "the argument of !"), syntax.where));
       default: return operand(0);
     }
   }
@@ -149,7 +246,13 @@ class Elaborator {
   FormulaValue chained(const Syntax& chain, const BoundValues& bound) {
     FormulaValue result = value(chain.operands.front(), bound);
     for (const Syntax& link : std::span(chain.operands).subspan(1)) {
+      // A zero in a table of coefficients must not make a stage depend on a later one.
+      if (link.form == SyntaxForm::multiply && is_scalar(result) &&
+          std::get<Scalar>(result).is_zero() && has_member(link))
+        break;
       const FormulaValue next = value(link.operands.front(), bound);
+      if (link.form == SyntaxForm::subtract && is_time(result) && is_time(next))
+        note_step_length(link.where);
       ValueAlgebra algebra(builder_, link.where);
       switch (link.form) {
         case SyntaxForm::add: result = algebra.add(result, next); break;
@@ -161,48 +264,91 @@ class Elaborator {
     return result;
   }
 
-  static Scalar factorial(long k, const Location& where) {
-    return Scalar::constant(factorial_of(k, where));
+  static bool is_time(const FormulaValue& value) {
+    return is_scalar(value) && std::get<Scalar>(value).times != 0;
+  }
+
+  void note_step_length(const Location& where) {
+    if (!builder_.graph.first_step_length) builder_.graph.first_step_length = where;
+  }
+
+  /// Square brackets that are no list hold one value, or the two matrices of a commutator.
+  FormulaValue bracketed(const Syntax& list, const BoundValues& bound) {
+    const auto items = mapped(list.operands, [&](const Syntax& one) { return value(one, bound); });
+    if (items.size() == 1) return items[0];
+    if (items.size() != 2 || !is_matrix(items[0]) || !is_matrix(items[1]))
+      list.where.fail("a list gets a name of its own and is used with an index, as in c[i]");
+    ValueAlgebra algebra(builder_, list.where);
+    const FormulaValue forward = algebra.multiply(items[0], items[1]);
+    return algebra.subtract(forward, algebra.multiply(items[1], items[0]));
   }
 
   FormulaValue named(const Syntax& name, const BoundValues& bound) {
     const std::string key = key_of(name);
     if (const auto found = bound.find(key); found != bound.end()) return found->second;
-    if (const auto found = definitions_.find(key); found != definitions_.end())
-      return defined(found->second);
+    if (definitions_.contains(key)) return defined(key);
     if (const auto constant = parameters_.find(key)) return Scalar::constant(*constant);
     if (key == "h") return Scalar::step();
     if (key == "I") return std::make_shared<const MatrixForm>();
-    if (name.text == "t" || name.text == "y" || takes_point(name.text)) return at_level(name, 0);
+    if (letters_.find(name) != nullptr) return letters_.at_level(name, {});
     if (key == "m") name.where.fail("this method needs a value of m; give --m");
     if (key == "n") name.where.fail("n may stand only in a level, such as y[n+1]");
     if (functions_.contains(key))
       name.where.fail(name.text + " is a function, and needs its argument");
-    std::vector<std::string> choices{"h", "t", "y", "f", "J", "ft", "I"};
+    std::vector<std::string> choices{"h", "I"};
+    for (const auto& [letter, meaning] : solves_.letters) choices.push_back(letter);
     for (const auto& entry : definitions_) choices.push_back(entry.first);
     name.where.fail(unknown_name("name", name.text, choices) +
                     ". A stage needs an equation, and a constant goes in param");
   }
 
+  FormulaValue member(const Syntax& name, const BoundValues& bound) {
+    const Index index = index_of(name, bound);
+    const std::string key = member_text(key_of(name), index);
+    if (definitions_.contains(key)) return defined(key);
+    if (const Syntax* list = list_of(name)) {
+      const FormulaValue entry = value(list_entry(*list, index, name), {});
+      return *(definitions_[key].value = entry);
+    }
+    name.where.fail(key + " is never defined" +
+                    (letters_.find(name) != nullptr
+                         ? "; a level is n plus or minus a constant, as in y[n+1]"
+                         : "; give it an equation, or widen the range of the one that it has"));
+  }
+
   // A name that is met again while it is being worked out depends on itself, and is an unknown.
-  FormulaValue defined(Definition& definition) {
+  FormulaValue defined(const std::string& key) {
+    Definition& definition = definitions_.at(key);
     if (definition.value) return *definition.value;
-    const Equation& equation = *definition.equation;
+    const Equation& equation = *definition.instance.equation;
     if (definition.in_progress)
-      return *(definition.value =
-                   Combined::of(builder_.unknown(equation.left.text, equation.left.where)));
+      return *(definition.value = Combined::of(builder_.unknown(key, equation.left.where)));
     definition.in_progress = true;
     const bool was_inside = std::exchange(inside_integral_, false);
-    const FormulaValue right = value(equation.right, {});
+    const FormulaValue right = value(equation.right, definition.instance.bound);
     inside_integral_ = was_inside;
-    if (!definition.value) return *(definition.value = right);
+    if (!definition.value)
+      return *(definition.value = is_member(equation.left) ? stored(right, equation.where) : right);
     require_zero(ValueAlgebra(builder_, equation.where).subtract(*definition.value, right),
                  equation.where);
     return *definition.value;
   }
 
-  /// The j of [n + j].
-  Rational level_offset(const Syntax& level, BoundValues bound) {
+  /// A stage of a recurrence is computed from the last few, as it is printed, and not written out
+  /// in all the slopes before it. What may be an unknown must stay in sight of the elimination.
+  FormulaValue stored(const FormulaValue& stage, const Location& where) {
+    const auto may_be_unknown = [&](const auto& term) {
+      const StepNode& node = builder_.graph.nodes[term.first];
+      return node.operation == StepOp::unknown || !is_literal(node.formula, "0");
+    };
+    const auto* state = std::get_if<Combined>(&stage);
+    if (state == nullptr || state->terms.size() < 2 ||
+        std::ranges::any_of(state->terms, may_be_unknown))
+      return stage;
+    return Combined::of(builder_.node_of(*state, where));
+  }
+
+  FormulaValue at_level(const Syntax& level, BoundValues bound) {
     const Syntax& index = level.operands.back();
     const auto with_n = [&](int n) {
       bound.insert_or_assign("n", Scalar::constant(n));
@@ -211,114 +357,75 @@ class Elaborator {
     const Scalar offset = with_n(0);
     if (level.operands.size() > 1 || !offset.is_constant() || (with_n(1) - offset).whole() != 1)
       index.where.fail("a level is n plus or minus a constant, as in y[n+1]");
-    Rational nearest = simplest_fraction(offset.sample, pow(Multi(10), -scalar_digits / 2));
-    offsets_.try_emplace(nearest, offset);
-    return nearest;
+    if (level.text == "h") {
+      note_step_length(level.where);
+      return Scalar::step();
+    }
+    if (letters_.find(level) == nullptr)
+      level.where.fail(fmt::format(
+          "only the letters of the equation, such as t, y and f, have levels; give a stage a plain "
+          "name or index, such as {0}1 or {0}[1]",
+          level.text));
+    return letters_.at_level(level, offset);
   }
 
-  FormulaValue at_level(const Syntax& name, const Rational& offset) {
-    const Scalar time = Scalar::time() + offsets_[offset] * Scalar::step();
-    if (name.text == "t" && name.primes == 0) return time;
-    if (name.text != "y" && !takes_point(name.text))
-      name.where.fail(fmt::format(
-          "only t, y, f, ft and J have levels; give a stage a plain name, such as {}1", name.text));
-    return at_point(name, {time - Scalar::time(), builder_.level(offset, name.where)});
-  }
-
-  FormulaValue at_point(const Syntax& name, const Point& point) {
-    if (name.text == "y" || name.text == "f")
-      return derivative(name.primes + (name.text == "f" ? 1 : 0), point, name.where);
-    if (name.primes > 0) name.where.fail("only y and f take primes");
-    const Part part = part_named(name.text);
-    if (part != Part::whole && !builder_.graph.first_use_of_split)
-      builder_.graph.first_use_of_split = name.where;
-    if (name.text.starts_with('J'))
-      return std::make_shared<const MatrixForm>(
-          MatrixForm{MatrixForm::Shape::jacobian, {}, point.time, part, point.state});
-    return Combined::of(
-        builder_.add({.operation = name.text == "ft" ? StepOp::time_slope : StepOp::slope,
-                      .where = name.where,
-                      .inputs = {point.state},
-                      .time = point.time,
-                      .part = part}));
-  }
-
-  Combined derivative(long k, const Point& point, const Location& where) {
-    if (k < 0) where.fail("the order of a derivative cannot be negative");
-    limits::order.check(static_cast<double>(k), where.line->place);
-    if (k == 0) return Combined::of(point.state);
-    const int node = builder_.add({.operation = k == 1 ? StepOp::slope : StepOp::taylor_term,
-                                   .where = where,
-                                   .inputs = {point.state},
-                                   .time = point.time,
-                                   .index = k == 1 ? 0 : static_cast<int>(k)});
-    if (k == 1) return Combined::of(node);
-    return {{{node, factorial(k, where) / power_of(Scalar::step(), Scalar::constant(k))}}};
-  }
-
-  /// The last two arguments of a call.
-  Point point_of(const Syntax& call, const BoundValues& bound) {
-    const Syntax& time = call.operands[call.operands.size() - 2];
-    const Syntax& state = call.operands.back();
-    const Scalar offset =
-        ValueAlgebra(builder_, time.where).scalar(value(time, bound), "the time") - Scalar::time();
-    return {offset,
-            builder_.node_of(ValueAlgebra(builder_, state.where)
-                                 .state(value(state, bound), "the last argument of " + call.text),
-                             state.where)};
+  /// The values of the arguments, which must be as many as `names` lists.
+  std::vector<FormulaValue> arguments_of(const Syntax& call, const BoundValues& bound,
+                                         const std::string& names) {
+    const auto count = std::ranges::count(names, ',') + 1;
+    if (std::ssize(call.operands) != count)
+      call.where.fail(fmt::format("{0} takes {1} argument{2}: {0}({3})", call.text, count,
+                                  count == 1 ? "" : "s", names));
+    return mapped(call.operands, [&](const Syntax& operand) { return value(operand, bound); });
   }
 
   FormulaValue called(const Syntax& call, const BoundValues& bound) {
     const std::string key = key_of(call);
-    const auto takes = [&](std::size_t count, std::string_view arguments) {
-      if (call.operands.size() != count)
-        call.where.fail(fmt::format("{0} takes {1} argument{2}: {0}({3})", call.text, count,
-                                    count == 1 ? "" : "s", arguments));
-    };
-    const auto argument = [&](std::size_t i) { return value(call.operands[i], bound); };
     ValueAlgebra algebra(builder_, call.where);
     if (const auto found = functions_.find(key); found != functions_.end()) {
-      const Equation& equation = *found->second.equation;
-      takes(equation.left.operands.size(), "...");
+      const Equation& equation = *found->second.instance.equation;
+      const std::vector<std::string> names = mapped(equation.left.operands, key_of);
+      const auto values = arguments_of(call, bound, join(names, ", "));
       BoundValues inner;
-      for (std::size_t i = 0; i < call.operands.size(); ++i)
-        inner.insert_or_assign(key_of(equation.left.operands[i]), argument(i));
+      for (std::size_t i = 0; i < names.size(); ++i) inner.insert_or_assign(names[i], values[i]);
       if (calls_itself(equation)) call.where.fail(call.text + " is defined by itself");
       return value(equation.right, inner);
     }
-    if (takes_point(call.text)) {
-      takes(2, "t, y");
-      return at_point(call, point_of(call, bound));
+    if (letters_.find(call) != nullptr) {
+      const auto takes = letters_.takes(call);
+      const auto values = arguments_of(call, bound, letters_.in_words(takes));
+      return letters_.at_point(call, letters_.point_of(call, takes, values));
     }
     if (call.primes > 0) call.where.fail("only y and f take primes");
-    if (key == "D") {
-      takes(3, "k, t, y");
-      const long k = algebra.whole(argument(0), "the order of a derivative");
-      return derivative(k, point_of(call, bound), call.where);
-    }
-    if (key == "flow1" || key == "flow2") {
-      takes(3, "s, t, y");
-      const Scalar duration = algebra.scalar(argument(0), "the duration of a flow");
-      const Point from = point_of(call, bound);
-      return Combined::of(builder_.add({.operation = StepOp::flow,
-                                        .where = call.where,
-                                        .inputs = {from.state},
-                                        .factors = {duration},
-                                        .time = from.time,
-                                        .part = part_named(key)}));
-    }
+    if (key == "D" || key == "flow1" || key == "flow2") return along_solution(call, bound);
     if (key == "phi") {
-      takes(2, "k, A");
-      const long k = algebra.whole(argument(0), "the first argument of phi");
-      return algebra.phi(k, argument(1));
+      const auto values = arguments_of(call, bound, "k, A");
+      return algebra.phi(algebra.whole(values[0], "the first argument of phi"), values[1]);
     }
     if (key == "sum") return summed(call, bound);
-    if (key == "integral") {
-      takes(4, "integrand, x, from, to");
-      return integrated(call, bound);
-    }
-    takes(1, "x");
-    return algebra.function(call.text, argument(0));
+    if (key == "integral") return integrated(call, bound);
+    return algebra.function(call.text, arguments_of(call, bound, "x")[0]);
+  }
+
+  /// D(k, t, y), or the flow of a part.
+  FormulaValue along_solution(const Syntax& call, const BoundValues& bound) {
+    if (solves_.has_two_states())
+      call.where.fail(call.text + " acts on a whole state, so it needs a class with only one");
+    const bool is_flow = call.text != "D";
+    const auto values =
+        arguments_of(call, bound, (is_flow ? "s, " : "k, ") + letters_.in_words(solves_.point));
+    const ValueAlgebra algebra(builder_, call.where);
+    const StepPoint point = letters_.point_of(call, solves_.point, values);
+    if (!is_flow)
+      return letters_.derivative(algebra.whole(values[0], "the order of a derivative"), point,
+                                 call.where);
+    return Combined::of(
+        builder_.add({.operation = StepOp::flow,
+                      .where = call.where,
+                      .inputs = {point.state},
+                      .factors = {algebra.scalar(values[0], "the duration of a flow")},
+                      .time = point.time,
+                      .part = call.text == "flow1" ? Part::first : Part::second}));
   }
 
   static bool calls_itself(const Equation& function) {
@@ -328,14 +435,9 @@ class Elaborator {
   FormulaValue summed(const Syntax& call, BoundValues bound) {
     const std::string variable = bound_variable(call);
     ValueAlgebra algebra(builder_, call.where);
-    const Scalar from = algebra.scalar(value(call.operands[2], bound), "each bound of a sum");
-    const Scalar to = algebra.scalar(value(call.operands[3], bound), "each bound of a sum");
-    limits::formula_operations.check(mpfr_get_d(raw((to - from).sample), MPFR_RNDN) + 1,
-                                     call.where.line->place);
-    const long first = algebra.whole(from, "each bound of a sum");
-    const long last = algebra.whole(to, "each bound of a sum");
     FormulaValue total = Scalar();
-    for (long k = first; k <= last; ++k) {
+    for (const long k :
+         range(call.operands[2], call.operands[3], bound, limits::formula_operations, "a sum")) {
       bound.insert_or_assign(variable, Scalar::constant(k));
       total = algebra.add(total, value(call.operands[0], bound));
     }
@@ -343,6 +445,8 @@ class Elaborator {
   }
 
   FormulaValue integrated(const Syntax& call, BoundValues bound) {
+    if (call.operands.size() != 4)
+      call.where.fail("integral takes 4 arguments: integral(integrand, x, from, to)");
     const std::string variable = bound_variable(call);
     ValueAlgebra algebra(builder_, call.where);
     const Scalar from = algebra.scalar(value(call.operands[2], bound), "each bound of an integral");
@@ -376,23 +480,30 @@ class Elaborator {
     return total;
   }
 
+  const std::vector<Equation>& equations_;
+  const EquationClass& solves_;
   const Scope& parameters_;
   Integrals integrals_;
   GraphBuilder builder_;
+  LetterValues letters_;
   Rule rule_;
+  std::vector<Instance> general_;     ///< the equations that define no name
+  std::vector<std::string> members_;  ///< those that an equation defines
+  std::vector<StepNode> declared_;    ///< the unknowns inside left sides
   std::map<std::string, Definition> definitions_;
   std::map<std::string, Definition> functions_;
-  std::map<Rational, Scalar> offsets_;
   bool inside_integral_ = false;
   int depth_ = 0;
 };
 
 }  // namespace
 
-StepGraph elaborate(const std::vector<Equation>& equations, const Scope& parameters,
-                    const Quadrature& quadrature, Integrals integrals) {
+StepGraph elaborate(const Formulas& formulas, const Scope& parameters, const Quadrature& quadrature,
+                    Integrals integrals) {
   const DigitsScope scope(scalar_digits);
-  return schedule(Elaborator(parameters, quadrature, integrals).run(equations));
+  GraphBuilder builder = Elaborator(formulas, parameters, quadrature, integrals).run();
+  sort_levels(builder);
+  return schedule(std::move(builder));
 }
 
 }  // namespace sio::detail

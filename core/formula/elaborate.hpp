@@ -13,7 +13,7 @@ enum class Integrals {
 
 /// `parameters` has the constants that the formulas may use. Throws InputError, with the line and
 /// column, for any mistake in them.
-StepGraph elaborate(const std::vector<Equation>& equations, const Scope& parameters,
-                    const Quadrature& quadrature, Integrals integrals);
+StepGraph elaborate(const Formulas& formulas, const Scope& parameters, const Quadrature& quadrature,
+                    Integrals integrals);
 
 }  // namespace sio::detail

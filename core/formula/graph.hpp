@@ -4,6 +4,7 @@
 
 #include <map>
 #include <memory>
+#include <set>
 
 #include "sio/core/formula/scalar.hpp"
 #include "sio/core/formula/syntax.hpp"
@@ -49,6 +50,8 @@ enum class StepOp {
   flow,
   componentwise,
   integral,
+  pair,        ///< the state that has the first input as q or y, and the second as p or y'
+  velocities,  ///< those of a state, in the places of the positions too
 };
 
 struct StepNode {
@@ -59,10 +62,15 @@ struct StepNode {
   std::vector<Scalar> factors{};  ///< of a combination; or the duration of a flow
   Scalar time{};                  ///< less t[n]
   Part part = Part::whole;
-  int index = 0;  ///< the k of a Taylor term; or of a level in the history, from the oldest
+  int index = 0;  ///< the k of a Taylor term; or the slot of a level in the history
   MatrixPtr matrix{};
-  Expr formula{};  ///< in states 0 and 1 for the inputs, and the rest as in `factors`
+  Expr formula{};  ///< in states 0 and 1 for the inputs; or the j of a level y[n+j]
   std::string name{};
+  /// Which of two states it is, where that is known. It is held as a whole state, of which only
+  /// that half counts.
+  Part side = Part::whole;
+
+  [[nodiscard]] bool is_named_level() const { return name.find("[n") != std::string::npos; }
 };
 
 /// Nodes to compute in turn. If there are unknowns, each must come to equal its image.
@@ -72,15 +80,35 @@ struct StepBlock {
   std::vector<int> images{};
 };
 
+/// A value that one step leaves for the next.
+struct Carried {
+  static constexpr int none = -1;
+
+  Expr offset;  ///< in steps, from the newest whole level of the history
+  int slot;     ///< the whole levels, from the oldest, and then those between them
+  Part side;
+  int node = none;    ///< that reads it
+  int source = none;  ///< the entry whose value it has after a step
+  int result = none;  ///< or else the node
+};
+
 struct StepGraph {
   std::vector<StepNode> nodes;
+  EquationClass solves{};
   std::vector<StepBlock> blocks{};
-  std::vector<int> results{};  ///< the new levels
+  /// The new whole levels, each as the nodes of its two states, or the same node twice.
+  std::vector<std::array<int, 2>> results{};
+  std::vector<Carried> carried{};
   int history = 1;
   int last_known = 0;  ///< the j of the newest level y[n+j] in the history
   Quadrature quadrature{};
   bool has_integral = false;
+  /// It has no whole levels of p or y', so `results` holds only a rough value in their place.
+  bool omits_second_state = false;
   std::optional<Location> first_use_of_split{};
+  std::optional<Location> first_step_length{};  ///< such as t[n] - t[n-1], which is just h here
+
+  [[nodiscard]] int block() const { return static_cast<int>(results.size()); }
 };
 
 /// Makes nodes, each only once.
@@ -93,8 +121,8 @@ class GraphBuilder {
   Combined apply(const MatrixForm& matrix, const Combined& state, const Location& where);
 
   int unknown(std::string name, const Location& where);
-  /// y[n + offset].
-  int level(const Rational& offset, const Location& where);
+  /// y[n + offset], or that level of one of two states.
+  int level(const Scalar& offset, Part side, const Location& where);
   /// Counts against the limit on operations.
   void spend(std::size_t operations, const Location& where);
 
@@ -106,15 +134,22 @@ class GraphBuilder {
 
   StepGraph graph;
   std::vector<Residual> residuals;
-  std::map<Rational, int> levels;
+  std::map<std::pair<Part, Rational>, int> levels;
+  std::set<int> levels_defined;  ///< those that stand alone on the left of an equation
   int inverses = 0;
 
  private:
+  std::optional<Combined> divided(const MatrixForm& matrix, const Combined& state,
+                                  const Location& where);
+
   std::map<std::string, int> known_;
   std::size_t operations_ = 0;
 };
 
-/// Decides which levels are new, pairs equations with unknowns, and orders the work.
+/// Decides which levels are new and which are history, and makes unknowns of the first.
+void sort_levels(GraphBuilder& builder);
+
+/// After that: pairs equations with unknowns, and orders the work.
 StepGraph schedule(GraphBuilder builder);
 
 }  // namespace sio::detail

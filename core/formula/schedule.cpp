@@ -15,7 +15,6 @@ class Scheduler {
   explicit Scheduler(GraphBuilder builder) : builder_(std::move(builder)), graph_(builder_.graph) {}
 
   StepGraph run() {
-    choose_new_levels();
     for (int node = 0; node < std::ssize(graph_.nodes); ++node) {
       if (graph_.nodes[node].operation == StepOp::unknown) unknowns_.push_back(node);
     }
@@ -27,41 +26,16 @@ class Scheduler {
       anywhere_.push_back(unknowns_in(residual.value, Reach::anywhere));
     }
     match();
-    for (const int result : graph_.results) solve_for(result);
+    const auto solve = [&](int unknown) { solve_for(unknown); };
+    for (const auto& result : graph_.results) std::ranges::for_each(result, solve);
+    for (const Carried& entry : graph_.carried) {
+      if (entry.result != Carried::none) solve_for(entry.result);
+    }
     return std::move(graph_);
   }
 
  private:
   enum class Reach { outside_f, anywhere };
-
-  // The highest whole level is new. So are those just below it, if there are equations to spare.
-  void choose_new_levels() {
-    std::vector<std::pair<long, int>> whole;
-    for (const auto& [offset, node] : builder_.levels) {
-      if (denominator(offset) == 1) {
-        whole.emplace_back(std::lround(Weight(offset).rough()), node);
-      } else {
-        graph_.nodes[node].operation = StepOp::unknown;
-      }
-    }
-    if (whole.size() < 2 || builder_.residuals.empty())
-      graph_.nodes[builder_.levels.rbegin()->second].where.fail(
-          "a step leads from one whole level to the next, as in y[n+1] = y[n] + ...");
-    auto spare = std::ssize(builder_.residuals) -
-                 std::ranges::count(graph_.nodes, StepOp::unknown, &StepNode::operation);
-    long first_new = 0;
-    do {
-      first_new = whole.back().first;
-      graph_.results.insert(graph_.results.begin(), whole.back().second);
-      graph_.nodes[whole.back().second].operation = StepOp::unknown;
-      whole.pop_back();
-    } while (--spare > 0 && whole.size() > 1 && whole.back().first == first_new - 1);
-    graph_.last_known = static_cast<int>(first_new) - 1;
-    graph_.history = static_cast<int>(first_new - whole.front().first);
-    limits::history.check(graph_.history, builder_.residuals.front().where.line->place);
-    for (const auto& [level, node] : whole)
-      graph_.nodes[node].index = static_cast<int>(level - whole.front().first);
-  }
 
   [[nodiscard]] std::set<int> unknowns_in(const Combined& value, Reach reach) const {
     std::set<int> found;
@@ -103,9 +77,9 @@ class Scheduler {
       const StepNode& node = graph_.nodes[unknown];
       if (equation_of_.contains(unknown)) continue;
       node.where.fail(
-          node.name.starts_with("y[")
-              ? fmt::format("the level {} is never defined; only whole levels below the highest "
-                            "are history",
+          node.is_named_level()
+              ? fmt::format("the level {} is never defined; it is history only if a level a whole "
+                            "number of steps above it has an equation",
                             node.name)
               : fmt::format(
                     "{} is an unknown with no equation of its own; a constant goes in param",

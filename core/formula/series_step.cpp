@@ -17,12 +17,11 @@ class SeriesStep {
         values_(graph.nodes.size()),
         powers_(graph.nodes.size()) {}
 
-  std::vector<StepResult> run() {
+  std::vector<StepResult> run(LocalErrors errors) {
     check_powers_of_h();
-    for (std::size_t i = 0; i < graph_.nodes.size(); ++i) {
-      const int theta = graph_.nodes[i].index + 1 - graph_.history;
-      if (graph_.nodes[i].operation == StepOp::level)
-        values_[i] = theta == 0 ? SeriesAlgebra::start() : algebra_.solution(theta);
+    for (const Carried& entry : graph_.carried) {
+      history_.push_back(algebra_.solution(algebra_.constant(entry.offset), entry.side));
+      if (entry.node != Carried::none) values_[entry.node] = history_.back();
     }
     for (const StepBlock& block : graph_.blocks) {
       const auto unknowns =
@@ -33,16 +32,51 @@ class SeriesStep {
         residuals.push_back(unknowns[i] - values_[block.images[i]]);
       algebra_.solve(unknowns, residuals);
     }
-    std::vector<StepResult> results;
-    for (const int result : graph_.results)
-      results.push_back({values_[result], std::ssize(results) + 1});
+    if (errors == LocalErrors::accumulating) return {{algebra_.solution(1) + accumulating_error()}};
     // Only the errors that stay in the history add up, so the others may have one order less.
-    results.erase(results.begin(),
-                  results.end() - std::min<long>(std::ssize(results), graph_.history));
+    std::vector<StepResult> results;
+    for (const Carried& entry : graph_.carried) {
+      if (entry.result != Carried::none && (errors == LocalErrors::carried || is_newest(entry)))
+        results.push_back({values_[entry.result], theta_after_step(entry), entry.side});
+    }
     return results;
   }
 
  private:
+  [[nodiscard]] bool is_newest(const Carried& entry) const {
+    return entry.slot == graph_.history - 1;
+  }
+  [[nodiscard]] Weight theta_after_step(const Carried& entry) const {
+    return algebra_.constant(entry.offset) + graph_.block();
+  }
+
+  // As h goes to zero, a step takes errors e in the history to D e + d, where d is the local error.
+  // With e = 0 at the newest level, D e + d = e + drift fixes the drift that all levels share.
+  BSeries accumulating_error() {
+    const auto unknowns =
+        mapped(graph_.carried, [&](const Carried&) { return algebra_.unknown(); });
+    const BSeries& drift = unknowns[graph_.history - 1];
+    const auto error = [&](std::size_t i) {
+      return is_newest(graph_.carried[i]) ? BSeries() : unknowns[i];
+    };
+    std::vector<BSeries> residuals;
+    for (const Carried& entry : graph_.carried) {
+      BSeries after = entry.result == Carried::none
+                          ? error(entry.source)
+                          : values_[entry.result] - algebra_.solution(theta_after_step(entry));
+      for (std::size_t j = 0; entry.result != Carried::none && j < history_.size(); ++j)
+        after.add(algebra_.share_of(history_[j], values_[entry.result]), error(j));
+      residuals.push_back(after - error(residuals.size()) - drift);
+    }
+    algebra_.solve(unknowns, residuals);
+    return drift;
+  }
+
+  /// y' is h^-1 times the series h y'.
+  [[nodiscard]] int power_of(Part side) const {
+    return graph_.solves.kind == ClassKind::second_order && side == Part::second ? -1 : 0;
+  }
+
   [[noreturn]] static void fail_on_h() {
     throw NoSeries("its powers of h do not match those of f, or its coefficients depend on h or t");
   }
@@ -82,6 +116,10 @@ class SeriesStep {
     for (std::size_t i = 0; i < node.inputs.size(); ++i) {
       if (node.operation == StepOp::combination) {
         tie(index, node.inputs[i], node.factors[i].power);
+      } else if (node.operation == StepOp::velocities) {
+        tie(index, node.inputs[i], -1);
+      } else if (node.operation == StepOp::pair) {
+        tie(node.inputs[i], zero, power_of(i == 0 ? Part::first : Part::second));
       } else if (is_linear && i + 1 == node.inputs.size()) {
         tie(index, node.inputs[i], node.operation == StepOp::jacobian_product ? -1 : 0);
       } else {
@@ -90,7 +128,8 @@ class SeriesStep {
     }
     if (node.operation == StepOp::slope) tie(index, zero, -1);
     if (node.operation == StepOp::time_slope) tie(index, zero, -2);
-    if (node.operation == StepOp::taylor_term || node.operation == StepOp::flow)
+    if (node.operation == StepOp::taylor_term || node.operation == StepOp::flow ||
+        node.operation == StepOp::pair)
       tie(index, zero, 0);
     return news;
   }
@@ -104,14 +143,15 @@ class SeriesStep {
         if (node.matrix && power_of_h(*node.matrix) != 0) fail_on_h();
       }
     }
-    for (std::size_t i = 0; i < graph_.nodes.size(); ++i) {
-      if (graph_.nodes[i].operation == StepOp::level) powers_[i] = 0;
+    for (const Carried& entry : graph_.carried) {
+      for (const int node : {entry.node, entry.result}) {
+        if (node != Carried::none) powers_[node] = power_of(entry.side);
+      }
     }
-    for (const int result : graph_.results) powers_[result] = 0;
+    for (const auto& result : graph_.results) powers_[result[0]] = 0;
     for (bool news = true; std::exchange(news, false);) {
       for (const StepBlock& block : graph_.blocks) {
-        for (const int index : block.nodes)
-          news = link_inputs(index, graph_.results.front()) || news;
+        for (const int index : block.nodes) news = link_inputs(index, graph_.results[0][0]) || news;
         for (std::size_t i = 0; i < block.unknowns.size(); ++i)
           news = link(block.unknowns[i], block.images[i], 0) || news;
       }
@@ -171,7 +211,9 @@ class SeriesStep {
   }
 
   BSeries point(int state, const Scalar& time) {
-    return values_[state] +
+    const bool is_position =
+        algebra_.species().has_velocities && graph_.nodes[state].operation != StepOp::pair;
+    return (is_position ? algebra_.paired(values_[state], {}) : values_[state]) +
            (coefficient(time, 1) + Weight(-graph_.last_known)) * SeriesAlgebra::time();
   }
 
@@ -202,17 +244,6 @@ class SeriesStep {
     return sum;
   }
 
-  BSeries flow(const StepNode& node) {
-    BSeries sum = values_[node.inputs[0]];
-    WeightPolynomial power = Weight(1);
-    for (const BSeries& term :
-         algebra_.taylor_terms(point(node.inputs[0], node.time), algebra_.depth(), node.part)) {
-      power = power * coefficient(node.factors[0], 1);
-      sum.add(power, term);
-    }
-    return sum;
-  }
-
   BSeries taylor_term(const StepNode& node) {
     std::vector<BSeries>& terms = expansions_[{node.inputs[0], node.time.key()}];
     if (terms.empty()) {
@@ -237,7 +268,11 @@ class SeriesStep {
                                          node.part);
       case StepOp::taylor_term: return taylor_term(node);
       case StepOp::phi_product: return phi_product(node);
-      case StepOp::flow: return flow(node);
+      case StepOp::flow:
+        return values_[node.inputs[0]] + algebra_.flow(point(node.inputs[0], node.time),
+                                                       coefficient(node.factors[0], 1), node.part);
+      case StepOp::pair: return algebra_.paired(values_[node.inputs[0]], values_[node.inputs[1]]);
+      case StepOp::velocities: return values_[node.inputs[0]];
       case StepOp::integral: return algebra_.integral(values_[node.inputs[0]], graph_.quadrature);
       default: break;
     }
@@ -251,6 +286,7 @@ class SeriesStep {
   SeriesAlgebra& algebra_;
   Rule rule_;
   std::vector<BSeries> values_;
+  std::vector<BSeries> history_;  ///< by carried level
   std::vector<std::optional<int>> powers_;
   std::map<const Node*, WeightPolynomial> polynomials_;
   std::map<std::pair<int, std::string>, std::vector<BSeries>> expansions_;
@@ -258,8 +294,9 @@ class SeriesStep {
 
 }  // namespace
 
-std::vector<StepResult> step_in_series(const StepGraph& graph, SeriesAlgebra& algebra) {
-  return SeriesStep(graph, algebra).run();
+std::vector<StepResult> step_in_series(const StepGraph& graph, SeriesAlgebra& algebra,
+                                       LocalErrors errors) {
+  return SeriesStep(graph, algebra).run(errors);
 }
 
 }  // namespace sio::detail

@@ -6,7 +6,17 @@
 
 namespace sio::detail {
 
+/// Which local errors of a step are to be judged.
+enum class LocalErrors {
+  carried,  ///< those of all levels that stay in the history
+  newest,   ///< that of the newest whole level
+  /// The part of them that adds up from step to step. The rest is damped, and costs no order: see
+  /// Skeel, SIAM J. Numer. Anal. 13 (1976), on quasi-consistency.
+  accumulating,
+};
+
 /// `graph` has its integrals kept. Throws NoSeries if the step is no B-series.
-std::vector<StepResult> step_in_series(const StepGraph& graph, SeriesAlgebra& algebra);
+std::vector<StepResult> step_in_series(const StepGraph& graph, SeriesAlgebra& algebra,
+                                       LocalErrors errors = LocalErrors::carried);
 
 }  // namespace sio::detail

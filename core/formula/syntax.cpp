@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <set>
 
+#include <fmt/format.h>
+
 #include "sio/core/expression/grammar.hpp"
 #include "sio/core/support/limits.hpp"
+#include "sio/core/support/lists.hpp"
 #include "sio/core/support/text.hpp"
 
 namespace sio::detail {
 namespace {
-
-constexpr auto names_with_levels =
-    std::to_array<std::string_view>({"t", "y", "f", "f1", "f2", "ft", "J", "J1", "J2"});
 
 struct TypedEquation {
   std::vector<Token> tokens;  ///< the last is `end`
@@ -19,7 +19,7 @@ struct TypedEquation {
 };
 
 /// The tokens of a line, with LaTeX's y_{n+1} and f'_n as y[n+1] and f'[n], and Julia's // as /.
-std::vector<Token> in_plain_spelling(std::vector<Token> tokens) {
+std::vector<Token> in_plain_spelling(std::vector<Token> tokens, const EquationClass& solves) {
   std::vector<Token> plain;
   for (std::size_t at = 0; at < tokens.size(); ++at) {
     Token& token = plain.emplace_back(tokens[at]);
@@ -29,7 +29,7 @@ std::vector<Token> in_plain_spelling(std::vector<Token> tokens) {
     const std::string primes = token.text.substr(name.size());
     if (!primes.empty() && tokens[at + 1].text.starts_with('_')) name += tokens[++at].text;
     const std::string stem = name.substr(0, name.find('_'));
-    const bool has_levels = std::ranges::count(names_with_levels, stem) > 0;
+    const bool has_levels = solves.find(stem) != nullptr;
     const bool opens = has_levels && name == stem + "_" && tokens[at + 1].kind == TokenKind::open;
     const bool at_n = has_levels && name == stem + "_n";
     token.text = (opens || at_n ? stem : name) + primes;
@@ -44,18 +44,20 @@ std::vector<Token> in_plain_spelling(std::vector<Token> tokens) {
   return plain;
 }
 
-std::vector<TypedEquation> tokenize_lines(const std::vector<Source>& lines) {
+std::vector<TypedEquation> tokenize_lines(const std::vector<Source>& lines,
+                                          const EquationClass& solves) {
   std::vector<TypedEquation> equations;
   std::optional<std::size_t> margin;
   int count = 0;
   for (const Source& whole : lines) {
     const Source line{whole.text.substr(0, whole.text.find('#')), whole.place};
-    const std::vector<Token> tokens = in_plain_spelling(tokenize(line));
+    const std::vector<Token> tokens = in_plain_spelling(tokenize(line), solves);
     if (tokens.size() == 1) continue;
     limits::formula_lines.check(++count, line.place);
     // All of the formulas may be indented, as in a study file.
     if (!margin) margin = tokens.front().offset;
-    if (tokens.front().offset <= margin) {
+    if (equations.empty() ||
+        (tokens.front().offset <= margin && tokens.front().kind != TokenKind::close)) {
       equations.emplace_back();
     } else {
       equations.back().tokens.pop_back();
@@ -100,9 +102,12 @@ void learn_names(const std::vector<Token>& tokens, Scope& scope, std::set<std::s
     const std::string name = tokens[at].text.substr(0, tokens[at].text.find('\''));
     const Token& next = tokens[at + 1];
     const bool opens = next.kind == TokenKind::open;
-    if (opens && is_function(name)) {
+    // h[a + b] is a product, and h[n-1] a step.
+    const bool has_index =
+        next.is_square && !next.after_space && (name != "h" || tokens[at + 2].text == "n");
+    if (opens && is_function(name) && !(has_index && scope.is_family(name))) {
       functions.insert(name);
-    } else if (next.is_square && !next.after_space && name != "h") {
+    } else if (has_index) {
       scope.declare_family(name);
     } else if (may_be_built_in(tokens, at) || (opens && functions.contains(name))) {
       continue;
@@ -114,8 +119,36 @@ void learn_names(const std::vector<Token>& tokens, Scope& scope, std::set<std::s
   }
 }
 
+using TokenAt = std::vector<Token>::const_iterator;
+
+/// The "for i =" that comes next, or `end`.
+TokenAt next_loop(TokenAt from, TokenAt end) {
+  for (; end - from > 2; ++from) {
+    if (from->text == "for" && from[1].kind == TokenKind::name &&
+        (from[2].kind == TokenKind::equals || from[2].text == "in"))
+      return from;
+  }
+  return end;
+}
+
+/// Papers also print the range as 1, ..., s.
+Loop read_loop(TokenAt start, TokenAt end, const Vocabulary& vocabulary) {
+  const auto is_comma = [](TokenAt token) { return token->kind == TokenKind::comma ? 1 : 0; };
+  const auto dots = std::ranges::find(start, end, TokenKind::range, &Token::kind);
+  if (dots == end) start->where().fail("a range is written as in: for i = 1..4");
+  const auto read = [&](TokenAt from, TokenAt to) {
+    return parse_syntax({from, to - (to > from ? is_comma(to - 1) : 0) + 1}, vocabulary);
+  };
+  return {read(start + 1, start + 2), read(start + 3, dots),
+          read(dots + 1 + is_comma(dots + 1), end)};
+}
+
 Equation read_equation(const TypedEquation& typed, const Vocabulary& vocabulary) {
-  const auto last = typed.tokens.end() - 1;
+  const auto end = typed.tokens.end() - 1;
+  const auto first_loop = next_loop(typed.tokens.begin(), end);
+  if (first_loop == typed.tokens.begin())
+    first_loop->where().fail("a range follows its equation, as in k[i] = ...  for i = 1..4");
+  const auto last = first_loop - (first_loop != end && first_loop[-1].text == "," ? 1 : 0);
   const auto equals =
       std::ranges::find(typed.tokens.begin(), last, TokenKind::equals, &Token::kind);
   Syntax left = parse_syntax({typed.tokens.begin(), equals + 1}, vocabulary);
@@ -126,24 +159,53 @@ Equation read_equation(const TypedEquation& typed, const Vocabulary& vocabulary)
     second->where().fail(
         "a second '='; write one equation to a line, and indent only lines that continue another");
   }
-  return {std::move(left), parse_syntax({equals + 1, typed.tokens.end()}, vocabulary),
-          equals->where(), typed.text};
+  Equation equation{std::move(left), parse_syntax({equals + 1, last + 1}, vocabulary),
+                    equals->where(), typed.text};
+  for (auto loop = first_loop; loop != end; loop = next_loop(loop + 1, end))
+    equation.loops.push_back(read_loop(loop, next_loop(loop + 1, end), vocabulary));
+  return equation;
+}
+
+/// A class whose functions the step does not use would be proved of another method.
+void require_letters_used(const Formulas& formulas) {
+  const EquationClass& solves = formulas.solves;
+  const auto is_used = [&](const std::string& name) { return mentions(formulas.equations, name); };
+  for (const auto& [name, letter] : solves.letters) {
+    const bool is_function = letter.role == Letter::Role::function;
+    if (!letter.is_stated || (!is_function && letter.role != Letter::Role::matrix)) continue;
+    // The built-in names reach the same part.
+    std::vector<std::string> names{name};
+    const std::string index = letter.part == Part::second ? "2" : "1";
+    if (!solves.has_two_states()) append(names, {"flow" + index, "f" + index, "J" + index});
+    if (is_function && !solves.has_two_states() && !solves.letters.at("f").is_stated)
+      names.emplace_back("f");
+    if (is_function && letter.part == Part::whole) names.emplace_back("D");
+    if (std::ranges::none_of(names, is_used))
+      solves.source.fail(fmt::format("the step does not use the {} {}, which solves names",
+                                     is_function ? "function" : "matrix", name));
+  }
 }
 
 }  // namespace
 
-Formulas parse_formulas(const std::vector<Source>& lines, const std::vector<Source>& parameters) {
-  const std::vector<TypedEquation> typed = tokenize_lines(lines);
+Formulas parse_formulas(const std::vector<Source>& lines, const std::vector<Source>& parameters,
+                        const EquationClass& solves) {
+  const std::vector<TypedEquation> typed = tokenize_lines(lines, solves);
   if (typed.empty())
     lines.front().fail("step has no equation; write one such as y[n+1] = y + h*f(t, y)");
   Scope scope;
-  for (const std::string_view name : names_with_levels) scope.declare_family(name);
-  Vocabulary vocabulary{scope,
-                        {"f", "f1", "f2", "ft", "D", "J", "J1", "J2", "phi", "φ", "flow1", "flow2",
-                         "sum", "integral"},
-                        Juxtaposed::as_printed};
-  for (const TypedEquation& equation : typed) {
-    if (const auto name = defined_function(equation.tokens)) vocabulary.functions.insert(*name);
+  Vocabulary vocabulary{
+      scope, {"D", "phi", "φ", "flow1", "flow2", "sum", "integral"}, Juxtaposed::as_printed};
+  for (const auto& [name, letter] : solves.letters) {
+    scope.declare_family(name);
+    if (!letter.takes.empty()) vocabulary.functions.insert(name);
+  }
+  for (const auto& [tokens, text] : typed) {
+    if (const auto name = defined_function(tokens)) vocabulary.functions.insert(*name);
+    // A list may be called gamma, like the function.
+    if (tokens.size() > 3 && is_function(tokens[0].text) &&
+        tokens[tokens[1].kind == TokenKind::equals ? 2 : 1].is_square)
+      scope.declare_family(tokens[0].text);
   }
   for (const Source& parameter : parameters) {
     const std::vector<Token> tokens = tokenize(parameter);
@@ -153,21 +215,31 @@ Formulas parse_formulas(const std::vector<Source>& lines, const std::vector<Sour
   }
   for (const TypedEquation& equation : typed)
     learn_names(equation.tokens, scope, vocabulary.functions);
-  Formulas formulas{{}, parameters};
+  Formulas formulas{{}, parameters, solves, lines};
   for (const TypedEquation& equation : typed)
     formulas.equations.push_back(read_equation(equation, vocabulary));
+  if (!solves.source.text.empty()) require_letters_used(formulas);
   return formulas;
 }
 
+bool is_level(const Syntax& syntax) {
+  return syntax.form == Syntax::Form::indexed &&
+         std::ranges::any_of(syntax.operands,
+                             [](const Syntax& index) { return mentions(index, "n"); });
+}
+
 bool mentions(const Syntax& syntax, std::string_view name) {
-  return (syntax.form != Syntax::Form::number && syntax.text == name) ||
+  return (syntax.form != Syntax::Form::number && lookup_key(syntax.text) == name) ||
          std::ranges::any_of(syntax.operands,
                              [&](const Syntax& operand) { return mentions(operand, name); });
 }
 
 bool mentions(const std::vector<Equation>& equations, std::string_view name) {
   return std::ranges::any_of(equations, [&](const Equation& equation) {
-    return mentions(equation.left, name) || mentions(equation.right, name);
+    return mentions(equation.left, name) || mentions(equation.right, name) ||
+           std::ranges::any_of(equation.loops, [&](const Loop& loop) {
+             return mentions(loop.first, name) || mentions(loop.last, name);
+           });
   });
 }
 

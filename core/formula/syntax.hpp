@@ -8,22 +8,37 @@
 #include <vector>
 
 #include "sio/core/expression/tree.hpp"
+#include "sio/core/formula/equation_class.hpp"
 
 namespace sio::detail {
+
+/// for variable = first..last
+struct Loop {
+  Syntax variable;
+  Syntax first;
+  Syntax last;
+};
 
 struct Equation {
   Syntax left;
   Syntax right;
-  Location where;    ///< of the equals sign
-  std::string text;  ///< as typed, on one line
+  Location where;             ///< of the equals sign
+  std::string text;           ///< as typed, on one line
+  std::vector<Loop> loops{};  ///< the outermost first
 };
 
 struct Formulas {
   std::vector<Equation> equations;
   std::vector<Source> parameters{};
+  EquationClass solves{};
+  std::vector<Source> lines{};
 };
 
-Formulas parse_formulas(const std::vector<Source>& lines, const std::vector<Source>& parameters);
+Formulas parse_formulas(const std::vector<Source>& lines, const std::vector<Source>& parameters,
+                        const EquationClass& solves = {});
+
+/// y[n+1] is a level, and k[i] is a member of a list or of a family of stages.
+bool is_level(const Syntax& syntax);
 
 /// Whether `name` appears anywhere in them.
 bool mentions(const Syntax& syntax, std::string_view name);

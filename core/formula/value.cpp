@@ -24,6 +24,29 @@ std::size_t size_of_form(const MatrixForm& matrix) {
   return size;
 }
 
+/// The Jacobians that the matrix is made of, and how.
+struct Ingredients {
+  std::set<std::string> jacobians;
+  bool has_inverse = false;
+  bool has_sum = false;
+
+  explicit Ingredients(const MatrixForm& matrix) { add(matrix); }
+  void add(const MatrixForm& matrix) {
+    if (matrix.shape == MatrixShape::jacobian) jacobians.insert(key_of(matrix));
+    has_inverse = has_inverse || matrix.shape == MatrixShape::inverse;
+    has_sum = has_sum || matrix.shape == MatrixShape::sum;
+    for (const MatrixPtr& operand : matrix.operands) add(*operand);
+  }
+};
+
+/// Functions of one matrix commute. An inverse that comes last may cancel against the rest.
+bool inverse_goes_last(const MatrixForm& left, const MatrixForm& right) {
+  const Ingredients one(left);
+  const Ingredients other(right);
+  return other.has_inverse && !one.has_inverse && one.jacobians.size() == 1 &&
+         one.jacobians == other.jacobians && !other.has_sum;
+}
+
 }  // namespace
 
 const Scalar& ValueAlgebra::scalar(const FormulaValue& value, std::string_view role) const {
@@ -112,6 +135,7 @@ FormulaValue ValueAlgebra::multiply(const FormulaValue& a, const FormulaValue& b
     return componentwise(argument_number(0) * argument_number(1), {a, b});
   }
   if (is_state(b)) return builder_.apply(*std::get<MatrixPtr>(a), std::get<Combined>(b), where_);
+  if (inverse_goes_last(*std::get<MatrixPtr>(a), *std::get<MatrixPtr>(b))) return multiply(b, a);
   return matrix({MatrixShape::product, {std::get<MatrixPtr>(a), std::get<MatrixPtr>(b)}});
 }
 

@@ -6,6 +6,7 @@
 
 #include "sio/core/expression/evaluate.hpp"
 #include "sio/core/number/memory.hpp"
+#include "sio/core/number/norm.hpp"
 #include "sio/core/support/error.hpp"
 #include "sio/core/support/watch.hpp"
 
@@ -88,11 +89,13 @@ std::vector<Vector<T>> first_levels(const Run& run, System<T>& system, Clock<T>&
   const int history = run.method->history();
   const int given = std::max(1, static_cast<int>(run.start.size()));
   const MethodPtr starter = run.method->starter();
-  if ((given != history && !starter) || run.grid.steps < history) {
+  const std::vector<Expr> between = run.method->levels_between();
+  const bool is_whole = given == history && run.start_between.size() == between.size();
+  if ((!is_whole && !starter) || run.grid.steps < history) {
     throw ComputationError(fmt::format("{0} needs {1} starting values, and at least {1} steps",
                                        run.method->name(), history));
   }
-  if (run.grid.short_last_step && history + run.method->block() > 2) {
+  if (run.grid.short_last_step && run.method->has_levels()) {
     throw InputError(
         run.method->name() +
         " needs equal steps; choose a step that divides the interval, or give --steps");
@@ -104,13 +107,24 @@ std::vector<Vector<T>> first_levels(const Run& run, System<T>& system, Clock<T>&
                                            : narrow<T>(run.start[level][i]);
     }
   }
-  const Step<T> advance = given < history ? starter->stepper(system) : Step<T>();
+  const Step<T> advance = is_whole ? Step<T>() : starter->stepper(system);
   for (int level = given; level < history; ++level) {
     levels[level] = levels[level - 1];
     take_step<T>(run, advance, clock.at(level - 1), constant_value<T>(run.grid.step),
                  {&levels[level], 1});
   }
-  return levels;
+  std::vector<Vector<T>> all;
+  for (const Expr& offset : between) {
+    const auto below = static_cast<int>(std::floor(rough_value(offset)));
+    Vector<T>& level = all.emplace_back(levels[below]);
+    for (int i = 0; is_whole && i < level.size(); ++i)
+      level[i] = narrow<T>(run.start_between[all.size() - 1][i]);
+    if (!is_whole)
+      take_step<T>(run, advance, clock.at(below),
+                   constant_value<T>((offset - below) * run.grid.step), {&level, 1});
+  }
+  append(all, levels);
+  return all;
 }
 
 template <Real T>
@@ -132,8 +146,9 @@ RunResult integrate_in(const Run& run, const Observer& observer, std::int64_t ev
   const auto is_observed = [&](std::int64_t index) {
     return observer && (index % every == 0 || index == grid.steps);
   };
-  for (int level = 0; level < std::ssize(levels); ++level) {
-    if (is_observed(level)) observer(level, widen_state(levels[level]));
+  const int history = run.method->history();
+  for (int level = 0; level < history; ++level) {
+    if (is_observed(level)) observer(level, widen_state(levels[levels.size() - history + level]));
   }
 
   constexpr std::int64_t between_looks = 200'000;      // operations; reading the clock is not free
@@ -141,7 +156,7 @@ RunResult integrate_in(const Run& run, const Observer& observer, std::int64_t ev
   const Work& work = system.work();
   std::int64_t next_look = 0;
   const auto started = std::chrono::steady_clock::now();
-  for (std::int64_t index = std::ssize(levels); index <= grid.steps; ++index) {
+  for (std::int64_t index = history; index <= grid.steps; ++index) {
     if (work.operations + work.limits >= next_look || index % most_unwatched_steps == 0) {
       next_look = work.operations + work.limits + between_looks;
       keep_watch();
@@ -156,6 +171,12 @@ RunResult integrate_in(const Run& run, const Observer& observer, std::int64_t ev
 }
 
 }  // namespace
+
+State error_of(const Run& run, const State& y, const State& truth) {
+  State error = difference(y, truth);
+  for (const int i : run.method->left_out(*run.model)) error[i] = 0;
+  return error;
+}
 
 RunResult integrate(const Run& run, const Observer& observer, std::int64_t every) {
   try {

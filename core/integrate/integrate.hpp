@@ -21,7 +21,11 @@ struct Run {
   /// If it is empty, the model's initial value is taken. A starter makes the levels that are
   /// missing.
   std::vector<State> start{};
+  std::vector<State> start_between{};  ///< likewise, at the method's `levels_between`
 };
+
+/// y less the true state, with zero for what the method does not compute.
+State error_of(const Run& run, const State& y, const State& truth);
 
 struct RunResult {
   State end;

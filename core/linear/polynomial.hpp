@@ -11,6 +11,20 @@ namespace sio::detail {
 /// Coefficients, from the constant term up.
 using Polynomial = std::vector<Multi>;
 
+/// One step on y' = lambda y multiplies y by numerator(z) / denominator(z), with z = lambda h.
+struct StabilityFunction {
+  Polynomial numerator;
+  Polynomial denominator;
+};
+
+/// On y' = lambda y, the solutions of a multistep method are the powers of the roots zeta of the
+/// sum of terms[j](z) zeta^j.
+struct Characteristic {
+  std::vector<Polynomial> terms;
+  bool is_exponential = false;  ///< in place of the terms: the one root is exp(z)
+  bool is_oscillator = false;   ///< the equation is y'' = lambda y, and z is lambda h^2
+};
+
 /// At the digits in force.
 Multi value_at(const Polynomial& p, const Multi& x);
 

@@ -17,6 +17,7 @@
 namespace sio::detail {
 
 /// The states at the last few points of the grid, oldest first. A one-step method has one.
+/// Levels between those points come before them all.
 template <Real T>
 using Levels = std::span<Vector<T>>;
 
@@ -56,19 +57,6 @@ StepperFactory steppers_of(const Settings& settings) {
   });
 }
 
-/// One step on y' = lambda y multiplies y by numerator(z) / denominator(z), with z = lambda h.
-struct StabilityFunction {
-  Polynomial numerator;
-  Polynomial denominator;
-};
-
-/// On y' = lambda y, the solutions of a multistep method are the powers of the roots zeta of the
-/// sum of terms[j](z) zeta^j.
-struct Characteristic {
-  std::vector<Polynomial> terms;
-  bool is_exponential = false;  ///< in place of the terms: the one root is exp(z)
-};
-
 /// The signed local error is coefficient * h^(order + 1) + ...
 struct LeadingTerm {
   State coefficient;
@@ -98,7 +86,16 @@ class MethodDefinition {
   [[nodiscard]] virtual bool claims_order() const { return true; }
   /// How many levels a step reads. All but the first come from the true solution at the start.
   [[nodiscard]] virtual int history() const { return 1; }
-  /// The one-step method that makes them instead, at the same step; or null.
+  /// The times of the levels that it reads between those, in steps from the first.
+  [[nodiscard]] virtual std::vector<Expr> levels_between() const { return {}; }
+  [[nodiscard]] bool has_history() const { return history() > 1 || !levels_between().empty(); }
+  /// Whether it needs equal steps.
+  [[nodiscard]] bool has_levels() const { return has_history() || block() > 1; }
+  /// As Numerov's method leaves out y'.
+  [[nodiscard]] virtual bool omits_second_state() const { return false; }
+  /// The components of the problem that it does not compute for that reason.
+  [[nodiscard]] virtual std::vector<int> left_out(const Model& /*model*/) const { return {}; }
+  /// The one-step method that makes the first levels instead, at the same step; or null.
   [[nodiscard]] virtual MethodPtr starter() const { return nullptr; }
   /// The same method with that starter, or with none. Null if it has no history.
   [[nodiscard]] virtual MethodPtr started_by(const MethodPtr& /*starter*/) const { return nullptr; }
@@ -141,6 +138,11 @@ class MethodDefinition {
   [[nodiscard]] virtual MethodPtr embedded() const { return nullptr; }
   /// The part of itself by which a rounded coefficient may be off; 0 if they are all exact.
   [[nodiscard]] virtual double rounding() const { return 0; }
+  /// The digits of its longest coefficient, if any looks rounded; even if no order condition says
+  /// so.
+  [[nodiscard]] virtual int printed_digits() const { return 0; }
+  /// The stages of a tableau, from 1, that have no effect on its step.
+  [[nodiscard]] virtual std::vector<int> unused_stages() const { return {}; }
   /// The same method with each coefficient off by about `part` of itself, as rounding might leave
   /// it. They all grow in variant 0, and go up or down in a fixed pattern in each other one.
   [[nodiscard]] virtual MethodPtr perturbed(double /*part*/, int /*variant*/) const {

@@ -8,9 +8,10 @@
 #include "sio/core/expression/node.hpp"
 #include "sio/core/expression/parser.hpp"
 #include "sio/core/formula/elaborate.hpp"
-#include "sio/core/formula/series_step.hpp"
+#include "sio/core/formula/linear_step.hpp"
+#include "sio/core/formula/misprint.hpp"
+#include "sio/core/method/formula/class_model.hpp"
 #include "sio/core/method/formula/stepper.hpp"
-#include "sio/core/method/linear_test.hpp"
 #include "sio/core/method/tableau_file.hpp"
 #include "sio/core/problem/statement.hpp"
 #include "sio/core/proof/conditions.hpp"
@@ -39,6 +40,30 @@ bool looks_rounded(const Expr& factor) {
   });
 }
 
+/// Moves the long numbers of expressions. One that is printed twice moves alike in both places.
+class RoundedAnew {
+ public:
+  RoundedAnew(double part, int seed) : part_(part), random_(seed) {}
+
+  Expr operator()(const Expr& expr) {
+    if (expr->kind == Kind::literal && looks_rounded(expr)) {
+      const double share = static_cast<double>(random_() % 2001) / 1000 - 1;
+      return numbers_.try_emplace(expr->text, expr * (1 + Expr(part_ * share))).first->second;
+    }
+    if (const auto known = copies_.find(identity(expr)); known != copies_.end())
+      return known->second.second;
+    Node copy = *identity(expr);
+    for (Expr& operand : copy.operands) operand = (*this)(operand);
+    return (copies_[identity(expr)] = {expr, make_node(copy)}).second;
+  }
+
+ private:
+  double part_;
+  std::minstd_rand random_;
+  std::map<std::string, Expr> numbers_;
+  std::map<const Node*, std::pair<Expr, Expr>> copies_;  ///< each beside its original
+};
+
 class FormulaMethod final : public MethodDefinition {
  public:
   FormulaMethod(FormulaFile file, const std::shared_ptr<const StepGraph>& graph)
@@ -52,7 +77,28 @@ class FormulaMethod final : public MethodDefinition {
   }
   [[nodiscard]] bool claims_order() const override { return file_.order.has_value(); }
   [[nodiscard]] int history() const override { return graph_->history; }
-  [[nodiscard]] int block() const override { return static_cast<int>(graph_->results.size()); }
+  [[nodiscard]] int block() const override { return graph_->block(); }
+
+  [[nodiscard]] std::vector<Expr> levels_between() const override {
+    std::vector<Expr> offsets;
+    for (const Carried& entry : graph_->carried) {
+      if (entry.slot >= history()) offsets.push_back(entry.offset + (history() - 1));
+    }
+    return offsets;
+  }
+
+  [[nodiscard]] bool omits_second_state() const override { return graph_->omits_second_state; }
+
+  [[nodiscard]] std::vector<int> left_out(const Model& model) const override {
+    std::vector<int> components;
+    if (!graph_->omits_second_state) return components;
+    const std::vector<bool> is_second = second_state_of(model, graph_->solves);
+    for (int i = 0; i < model.size(); ++i) {
+      if (is_second[i]) components.push_back(i);
+    }
+    return components;
+  }
+
   [[nodiscard]] MethodPtr starter() const override { return file_.starter; }
   [[nodiscard]] std::string options() const override {
     if (!starter()) return file_.options;
@@ -67,18 +113,23 @@ class FormulaMethod final : public MethodDefinition {
   }
   [[nodiscard]] bool is_implicit() const override { return file_.is_implicit; }
   [[nodiscard]] std::optional<int> m_value() const override { return file_.m; }
-  [[nodiscard]] int stability_degree() const override { return 1; }
+  [[nodiscard]] int stability_degree() const override {
+    return std::min<int>(degree_in_z(*graph_), limits::stability_degree.most);
+  }
+  [[nodiscard]] int printed_digits() const override {
+    return reading_of(*graph_, file_.tolerance).printed_digits();
+  }
 
   [[nodiscard]] MethodPtr started_by(const MethodPtr& starter) const override {
     FormulaFile file = file_;
     file.starter = starter;
-    return history() > 1 ? std::make_shared<const FormulaMethod>(std::move(file), graph_) : nullptr;
+    return has_history() ? std::make_shared<const FormulaMethod>(std::move(file), graph_) : nullptr;
   }
 
   [[nodiscard]] bool is_zero_stable() const override {
     std::call_once(root_condition_checked_, [&] {
-      is_zero_stable_ =
-          history() == 1 || meets_root_condition(*this, std::max(1e-20, 100 * rounding()));
+      constexpr double exact_enough = 1e-20;
+      is_zero_stable_ = meets_root_condition(*graph_, std::max(exact_enough, 100 * rounding()));
     });
     return is_zero_stable_;
   }
@@ -86,12 +137,12 @@ class FormulaMethod final : public MethodDefinition {
   [[nodiscard]] MethodPtr perturbed(double part, int variant) const override {
     const DigitsScope scope(scalar_digits);
     StepGraph graph = *graph_;
-    std::minstd_rand random(variant);
+    RoundedAnew other(part, variant);
     for (StepNode& node : graph.nodes) {
       for (Scalar& factor : node.factors) {
-        const double share = variant == 0 ? 1 : static_cast<double>(random() % 2001) / 1000 - 1;
-        if (looks_rounded(factor.factor))
-          factor = factor * Scalar::constant(1 + Expr(part * share));
+        if (!looks_rounded(factor.factor)) continue;
+        if (variant == 0) factor = factor * Scalar::constant(1 + Expr(part));
+        if (variant > 0) factor.factor = other(factor.factor);
       }
     }
     return std::make_shared<const FormulaMethod>(
@@ -99,38 +150,65 @@ class FormulaMethod final : public MethodDefinition {
   }
 
   [[nodiscard]] std::optional<Characteristic> characteristic() const override {
-    return characteristic_by_experiment(*this);
+    if (auto found = characteristic_of(*graph_)) return found;
+    throw InputError(quote(name()) +
+                     " has no stability function: on y' = lambda y its step is not y times a "
+                     "rational function of lambda h, of degree 100 at most");
   }
 
  private:
+  [[nodiscard]] StepGraph graph_to_prove(const Formulas& formulas) const {
+    Scope given;
+    if (file_.m) given.declare("m", *file_.m);
+    return elaborate(formulas, read_parameters(formulas.parameters, given), file_.quadrature,
+                     Integrals::kept);
+  }
+
   [[nodiscard]] Proof prove(Effort effort) const override {
+    Proof proof;
     try {
-      const StepGraph graph = graph_->has_integral
-                                  ? elaborate(file_.formulas.equations, file_.parameters,
-                                              file_.quadrature, Integrals::kept)
-                                  : *graph_;
-      const Scheme scheme{[&](SeriesAlgebra& algebra) { return step_in_series(graph, algebra); },
-                          graph.first_use_of_split ? 2 : 1};
-      std::vector<Expr> constants;
-      for (const StepNode& node : graph.nodes) {
-        constants.push_back(node.time.factor);
-        for (const Scalar& factor : node.factors) constants.push_back(factor.factor);
-      }
-      const Reading reading(constants, file_.tolerance);
-      const DigitsScope scope(proof_digits(reading));
-      Proof proof = check_conditions(scheme, reading, effort);
-      if (proof.is_rounded() || !reading.may_be_rounded()) return proof;
-      const Proof exact = check_conditions(scheme, {}, effort);  // its long numbers may be exact
-      return exact.order == proof.order ? exact : proof;
+      const StepGraph graph = graph_->has_integral ? graph_to_prove(file_.formulas) : *graph_;
+      proof = prove_step(graph, file_.tolerance, file_.order, effort);
+      explain_shortfall(graph, proof);
     } catch (const NoSeries& obstacle) {
-      return {.cause = obstacle.what()};
+      proof.cause = obstacle.what();
     }
+    proof.solves = file_.formulas.solves.source.text;
+    if (graph_->first_step_length && has_history()) {
+      proof.remarks.push_back(fmt::format(
+          "All steps are equal here, so the way in which the coefficients depend on their lengths "
+          "({}) is untested",
+          graph_->first_step_length->line->place));
+    }
+    return proof;
+  }
+
+  void explain_shortfall(const StepGraph& graph, Proof& proof) const {
+    const bool is_open =
+        proof.basis == Proof::Basis::too_many_trees || proof.basis == Proof::Basis::too_few_digits;
+    if (!file_.order || is_open || (proof.order >= *file_.order && !proof.overstates_digits))
+      return;
+    // Both efforts find the same.
+    std::call_once(shortfall_explained_, [&] {
+      shortfall_ = proof;
+      const auto hint = proof.order < *file_.order && proof.local_gain == 1
+                            ? narrower_class(graph, file_.tolerance, *file_.order)
+                            : std::nullopt;
+      if (hint) shortfall_.remarks.push_back(*hint);
+      if (hint && proof.basis == Proof::Basis::none) return;
+      locate_misprint({file_.formulas, [&](const Formulas& other) { return graph_to_prove(other); },
+                       file_.tolerance, *file_.order},
+                      shortfall_);
+    });
+    proof = shortfall_;
   }
 
   FormulaFile file_;
   std::shared_ptr<const StepGraph> graph_;
   mutable std::once_flag root_condition_checked_;
   mutable bool is_zero_stable_ = true;
+  mutable std::once_flag shortfall_explained_;
+  mutable Proof shortfall_;
 };
 
 std::vector<Source> lines_of(const Setting& step) {
@@ -150,13 +228,17 @@ std::vector<Source> lines_of(const Setting& step) {
 }
 
 Fields formula_fields(const Setting& file) {
-  return {
-      file,
-      {"schema", "name", "title", "source", "order", "step", "param", "quadrature", "tolerance"}};
+  return {file,
+          {"schema", "name", "title", "source", "order", "step", "param", "quadrature", "tolerance",
+           "solves"}};
 }
 
 Formulas read_formulas(const Fields& fields) {
-  return parse_formulas(lines_of(fields.require("step")), fields.texts("param"));
+  const std::vector<Source> solves = fields.texts("solves");
+  return parse_formulas(
+      lines_of(fields.require("step")), fields.texts("param"),
+      solves.empty() ? EquationClass()
+                     : EquationClass({join(mapped(solves, &Source::text), "; "), solves[0].place}));
 }
 
 std::optional<int> read_order(const Fields& fields, const Scope& parameters) {
@@ -199,7 +281,7 @@ MethodPtr make_formula_method(const Setting& file, const std::string& default_na
     method.parameters.declare("m", *m);
     words.push_back(fmt::format("m = {}", *m));
   }
-  method.parameters = read_parameters(fields, method.parameters);
+  method.parameters = read_parameters(fields.texts("param"), method.parameters);
   method.order = read_order(fields, method.parameters);
   method.tolerance = options.tolerance ? options.tolerance : read_tolerance(fields);
   // By default, enough nodes to leave the leading error term alone.
@@ -209,8 +291,8 @@ MethodPtr make_formula_method(const Setting& file, const std::string& default_na
            : Quadrature{Quadrature::Family::gauss,
                         method.order ? *method.order / 2 + 1 : nodes_without_order});
 
-  const auto graph = std::make_shared<const StepGraph>(elaborate(
-      method.formulas.equations, method.parameters, method.quadrature, Integrals::written_out));
+  const auto graph = std::make_shared<const StepGraph>(
+      elaborate(method.formulas, method.parameters, method.quadrature, Integrals::written_out));
   if (graph->has_integral && options.quadrature) words.push_back(options.quadrature->name());
   method.is_implicit = std::ranges::any_of(
       graph->blocks, [](const StepBlock& block) { return !block.unknowns.empty(); });
@@ -219,6 +301,7 @@ MethodPtr make_formula_method(const Setting& file, const std::string& default_na
   method.options = join(words, ", ");
   method.fingerprint = fmt::format(" {} {} {}", method.order.value_or(0),
                                    method.tolerance.value_or(-1), method.quadrature.name());
+  method.fingerprint += method.formulas.solves.source.text;
   for (const Equation& equation : method.formulas.equations)
     method.fingerprint += "\n" + equation.text;
   for (const Source& parameter : method.formulas.parameters)

@@ -182,7 +182,8 @@ std::vector<CatalogueEntry> method_catalogue() {
 std::vector<std::string> method_names(int highest_order) {
   std::vector<std::string> names;
   for (const EmbeddedFile& file : method_files()) {
-    if (!takes_m(file.name)) names.emplace_back(file.name);
+    if (!takes_m(file.name) && parsed(file).find("solves") == nullptr)
+      names.emplace_back(file.name);
   }
   for (const Family& family : families) {
     for (int order = family.lowest_order; order <= highest_order; order += family.order_spacing)

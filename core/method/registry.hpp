@@ -28,7 +28,7 @@ struct CatalogueEntry {
   std::string source;
 };
 std::vector<CatalogueEntry> method_catalogue();
-/// The built-in methods that need no m, with each family up to that order.
+/// The built-in methods that need no m and state no class, with each family up to that order.
 std::vector<std::string> method_names(int highest_order);
 /// A method file that gives the same method.
 std::string method_file_text(const Source& name);

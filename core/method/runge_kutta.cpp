@@ -2,6 +2,7 @@
 #include <random>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sio/core/method/runge_kutta_stepper.hpp"
 #include "sio/core/number/convert.hpp"
@@ -28,6 +29,19 @@ Butcher weights_of(const Tableau& tableau, const Reading& reading) {
     result.c.emplace_back(rk.c[i], slack);
   }
   return result;
+}
+
+Butcher without_stages(Butcher tableau, const std::vector<int>& stages) {
+  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) {
+    const auto drop = [&](auto& row) {
+      if (!row.empty()) row.erase(row.begin() + *stage - 1);
+    };
+    drop(tableau.a);
+    std::ranges::for_each(tableau.a, drop);
+    drop(tableau.b);
+    drop(tableau.c);
+  }
+  return tableau;
 }
 
 class RungeKuttaMethod final : public MethodDefinition {
@@ -64,6 +78,26 @@ class RungeKuttaMethod final : public MethodDefinition {
 
   [[nodiscard]] double rounding() const override {
     return reading().may_be_rounded() ? proof(Effort::brief).rounding_of_entries() : 0;
+  }
+
+  [[nodiscard]] int printed_digits() const override { return reading().printed_digits(); }
+
+  // The embedded weights may well have stages of their own, and leave out others.
+  [[nodiscard]] std::vector<int> unused_stages() const override {
+    if (!tableau_.entries || usual_order_ > 0) return {};
+    const Coefficients rk = tableau_.coefficients();
+    const Vector<Multi> more = tableau_.embedded ? tableau_.embedded->coefficients().b : rk.b;
+    std::vector<int> unused;
+    std::vector<int> used;
+    for (int i = 0; i < tableau_.stages; ++i)
+      (rk.b[i] == 0 && more[i] == 0 ? unused : used).push_back(i + 1);
+    for (std::size_t k = 0; k < used.size(); ++k) {
+      std::erase_if(unused, [&](int j) {
+        if (rk.a(used[k] - 1, j - 1) != 0) used.push_back(j);
+        return used.back() == j;
+      });
+    }
+    return used.empty() ? used : unused;
   }
 
   [[nodiscard]] MethodPtr perturbed(double part, int variant) const override {
@@ -139,12 +173,14 @@ class RungeKuttaMethod final : public MethodDefinition {
         reading.may_be_rounded()) {  // its long entries may be exact after all
       const Butcher at_its_word = weights_of(tableau_, {});
       if (Proof exact = at_its_word.is_exact() ? prove_tableau(at_its_word, {}, effort) : Proof();
-          exact.is_settled() && exact.order == proof.order) {
+          exact.is_settled() && exact.order == proof.order && exact.failing == proof.failing) {
         proof = std::move(exact);
         if (proof.order >= claimed) std::tie(weights, reading) = std::pair(at_its_word, Reading());
       }
     }
-    proof.tableau = properties_of(weights, reading);
+    const std::vector<int> unused = unused_stages();
+    proof.tableau = properties_of(without_stages(weights, unused), reading);
+    if (!unused.empty()) proof.remarks.push_back(unused_in_words(unused));
     if (proof.is_settled() && (proof.order < claimed || proof.overstates_digits))
       locate_fault(weights, reading, claimed, tableau_.weights_name, proof);
     return proof;
@@ -157,6 +193,11 @@ class RungeKuttaMethod final : public MethodDefinition {
 };
 
 }  // namespace
+
+std::string unused_in_words(const std::vector<int>& stages) {
+  return fmt::format("Nothing uses stage{} {}", stages.size() > 1 ? "s" : "",
+                     fmt::join(stages, ", "));
+}
 
 MethodPtr make_runge_kutta(const Tableau& tableau, const MethodOptions& options) {
   const bool has_solver =

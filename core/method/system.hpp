@@ -43,6 +43,7 @@ class System {
   System(const System&) = delete;
   System& operator=(const System&) = delete;
   [[nodiscard]] const detail::Model& model() const { return *model_; }
+  [[nodiscard]] const detail::ModelPtr& shared_model() const { return model_; }
   [[nodiscard]] detail::Work& work();
   /// \endcond
 

@@ -60,6 +60,8 @@ Source with_plain_fractions(const Source& source);
 
 Tableau build_tableau(const TableauSource& source);
 
+std::string unused_in_words(const std::vector<int>& stages);
+
 MethodPtr make_runge_kutta(const Tableau& tableau, const MethodOptions& options = {});
 
 }  // namespace sio::detail

@@ -6,8 +6,8 @@
 
 namespace sio::detail {
 
-Scope read_parameters(const Fields& fields, Scope scope) {
-  const std::vector<Source> sources = mapped(fields.texts("param"), with_plain_fractions);
+Scope read_parameters(const std::vector<Source>& parameters, Scope scope) {
+  const std::vector<Source> sources = mapped(parameters, with_plain_fractions);
   for (const Statement& statement : parse_statements(sources)) {
     if (statement.name.empty() || statement.order > 0 || !statement.argument.empty())
       statement.fail("expected NAME = VALUE");
@@ -39,7 +39,7 @@ Tableau read_tableau(const Setting& table, const std::string& default_name) {
   source.place = table.source.place;
   source.order = fields.count("order", limits::order);
   source.embedded_order = fields.count("embedded_order", limits::order);
-  source.scope = read_parameters(fields);
+  source.scope = read_parameters(fields.texts("param"));
   source.tolerance = read_tolerance(fields);
   for (const Setting& row : fields.require("a").each()) {
     if (row.shape != Setting::Shape::list) {

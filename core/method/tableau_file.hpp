@@ -7,7 +7,7 @@
 namespace sio::detail {
 
 /// `scope`, with the constants of `param`.
-Scope read_parameters(const Fields& fields, Scope scope = {});
+Scope read_parameters(const std::vector<Source>& parameters, Scope scope = {});
 std::optional<double> read_tolerance(const Fields& fields);
 
 Tableau read_tableau(const Setting& table, const std::string& default_name);

@@ -20,7 +20,10 @@ int Model::direction() const { return to && compare_constants(*to, from) < 0 ? -
 std::string Model::fingerprint() const {
   std::vector<Expr> parts = rhs;
   for (const auto& more : {initial, exact, split, {from, to.value_or(from)}}) append(parts, more);
-  return fmt::format("{} {} {}", size(), exact.size(), detail::fingerprint(parts));
+  const bool may_be_default =
+      std::ranges::any_of(variables, [](const std::string& one) { return one.ends_with('\''); });
+  return fmt::format("{} {} {}{}", size(), exact.size(), detail::fingerprint(parts),
+                     has_own_split && may_be_default ? " split" : "");
 }
 
 ModelPtr finish(Model model) {

@@ -24,7 +24,8 @@ struct Model {
   std::optional<Expr> to;  ///< a local study can do without
   Scope scope;             ///< for steps, times and invariants written in the problem's names
   std::shared_ptr<const Programs> programs;
-  std::vector<Expr> split;  ///< f1, the first part of f; empty if f has no parts
+  std::vector<Expr> split;     ///< f1, the first part of f; empty if f has no parts
+  bool has_own_split = false;  ///< it was given, and is not just x' = v
 
   [[nodiscard]] int size() const { return static_cast<int>(rhs.size()); }
 

@@ -40,6 +40,7 @@ class ModelBuilder {
     read_interval_and_initial_values();
     read_exact_solution();
     model_.split = read_split(source_.split, model_);
+    model_.has_own_split = !source_.split.empty();
     return finish(std::move(model_));
   }
 

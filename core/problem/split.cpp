@@ -69,6 +69,12 @@ std::vector<Expr> read_split(const std::vector<Source>& sources, const Model& mo
   return any ? first : std::vector<Expr>();
 }
 
+std::vector<Expr> terms_of(const Expr& sum) {
+  std::vector<SignedTerm> terms;
+  collect_terms(sum, false, terms);
+  return mapped(terms, &SignedTerm::value);
+}
+
 std::vector<Expr> second_part(const Model& model) {
   Interner intern;
   std::vector<Expr> second;

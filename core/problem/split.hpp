@@ -10,6 +10,9 @@ namespace sio::detail {
 /// split into x' = v and the rest. Empty if there are none of those either.
 std::vector<Expr> read_split(const std::vector<Source>& sources, const Model& model);
 
+/// The terms of a sum, without their signs.
+std::vector<Expr> terms_of(const Expr& sum);
+
 /// f2 = f - f1. Terms that the two have in common are left out, and not left to cancel.
 std::vector<Expr> second_part(const Model& model);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sio/core/support/lists.hpp"
+
 namespace sio::detail {
 namespace {
 
@@ -47,8 +49,8 @@ void BSeries::add(const WeightPolynomial& factor, const BSeries& other) {
   }
 }
 
-SeriesAlgebra::SeriesAlgebra(const Reading& reading, int depth)
-    : reading_(reading), depth_(depth), atoms_(2) {}
+SeriesAlgebra::SeriesAlgebra(const Reading& reading, int depth, const Species& species)
+    : reading_(reading), depth_(depth), species_(species), atoms_(velocity_atom + 1) {}
 
 int SeriesAlgebra::add(Atom next) {
   const auto index = static_cast<int>(atoms_.size());
@@ -56,11 +58,12 @@ int SeriesAlgebra::add(Atom next) {
     next.uses_x = next.uses_x || uses_x(arguments_[factors.argument].series) ||
                   (factors.atom != index && atoms_[factors.atom].uses_x);
   }
+  for (const BSeries& half : next.halves) next.uses_x = next.uses_x || uses_x(half);
   atoms_.push_back(std::move(next));
   return index;
 }
 
-int SeriesAlgebra::add_argument(const BSeries& series, long start_weight) {
+int SeriesAlgebra::add_argument(const BSeries& series, std::optional<long> start_weight) {
   arguments_.push_back({series, start_weight});
   return static_cast<int>(arguments_.size()) - 1;
 }
@@ -71,8 +74,21 @@ bool SeriesAlgebra::uses_x(const BSeries& series) const {
   });
 }
 
-BSeries SeriesAlgebra::solution(const Weight& theta) {
-  return start() + atom(add({.kind = Atom::Kind::solution, .factor = theta}));
+BSeries SeriesAlgebra::solution(const Weight& theta, Part side) {
+  const BSeries change = atom(add({.kind = Atom::Kind::solution, .part = side, .factor = theta}));
+  if (!species_.has_velocities) return start() + change;
+  return change +
+         (side == Part::second ? atom(velocity_atom) : start() + theta * atom(velocity_atom));
+}
+
+Weight SeriesAlgebra::share_of(const BSeries& level, const BSeries& series) const {
+  return resolved(series).terms[level.terms.rbegin()->first].constant();
+}
+
+BSeries SeriesAlgebra::paired(const BSeries& first, const std::optional<BSeries>& second) {
+  Atom pair{.kind = Atom::Kind::pair, .halves = {first}};
+  if (second) pair.halves.push_back(*second);
+  return start() + atom(add(std::move(pair)));
 }
 
 // The weight of h f(Y) at a tree is the product of the weights of Y at its children.
@@ -84,6 +100,13 @@ BSeries SeriesAlgebra::slope(const BSeries& point, Part part) {
 
 // The product rule, applied to that.
 BSeries SeriesAlgebra::slope_derivative(const BSeries& point, const BSeries& direction, Part part) {
+  if (species_.rule(part).is_linear && (part != Part::whole || species_.parts == 1)) {
+    const auto self = static_cast<int>(atoms_.size());
+    return atom(
+        add({.kind = Atom::Kind::linear,
+             .part = part,
+             .products = {{self, add_argument(point, 1)}, {self, add_argument(direction, {})}}}));
+  }
   const int plain = slope(point, part).terms.begin()->first;
   const int at = atoms_[plain].products.front().argument;
   return atom(add({.kind = Atom::Kind::derivative,
@@ -104,6 +127,25 @@ std::vector<BSeries> SeriesAlgebra::taylor_terms(const BSeries& point, int count
     terms[k] = WeightPolynomial(Weight(1) / (k + 1)) * atom(add(std::move(next)));
   }
   return terms;
+}
+
+// On y' = Ly a flow is exp(s h L), whose weights need no atom for each term.
+BSeries SeriesAlgebra::flow(const BSeries& point, const WeightPolynomial& duration, Part part) {
+  BSeries sum;
+  WeightPolynomial power = Weight(1);
+  if (species_.shape != Species::Shape::chain) {
+    for (const BSeries& term : taylor_terms(point, depth_, part))
+      sum.add(power = power * duration, term);
+    return sum;
+  }
+  const auto self = static_cast<int>(atoms_.size());
+  return atom(add({.kind = Atom::Kind::flow,
+                   .uses_x = !duration.is_constant(),
+                   .part = part,
+                   .products = {{self, add_argument(point, 1)}},
+                   .powers = tabulated(depth_, [&](int k) {
+                     return power = power * duration * (Weight(1) / (k + 1));
+                   })}));
 }
 
 Weight SeriesAlgebra::moments_of(const WeightPolynomial& polynomial, const Quadrature& rule) {

@@ -37,7 +37,8 @@ Butcher in_decimals(Butcher tableau) {
 }
 
 Proof prove_as_given(const Butcher& tableau, const Reading& reading, Effort effort) {
-  const Scheme scheme{[&](SeriesAlgebra& algebra) { return runge_kutta_step(tableau, algebra); }, 1,
+  const Scheme scheme{[&](SeriesAlgebra& algebra) { return runge_kutta_step(tableau, algebra); },
+                      {},
                       Scheme::Notation::butcher};
   const Assumptions holding = simplifying_assumptions(tableau, reading);
   const int assured = holding.assured_order();

@@ -9,6 +9,9 @@ namespace {
 constexpr std::size_t conditions_listed = 10;
 constexpr int deepest_chain = 64;  // the slack of longer ones would leave the range of double
 
+/// Up to here all trees are cheap, and their error norm can be set against that of other methods.
+constexpr int highest_composition_by_trees = 6;
+
 /// What the next order may come to. Order 15 has 87,811 trees, and Feagin's 35 stages need it.
 struct TreeBudget {
   int trees;
@@ -33,13 +36,32 @@ struct Climb {
 /// On one equation, only the sum over each class of trees must vanish.
 enum class Equations { any, one };
 
+Species shaped(Species species, Species::Shape shape) {
+  species.shape = shape;
+  return species;
+}
+
+bool reads_time(const Species& species) {
+  return std::ranges::any_of(species.rules, &PartRule::reads_time);
+}
+
+/// Time can be one more component of the first part, unless the class restricts that part.
+Species::Shape first_shape(const Species& species) {
+  const PartRule& first = species.rules[0];
+  const bool carries_time =
+      species.has_velocities || (first.reads[0] && first.reads[1] && !first.is_linear);
+  return carries_time || !reads_time(species) ? Species::Shape::autonomous : Species::Shape::timed;
+}
+
 class Climber {
  public:
   Climber(const Scheme& scheme, const Reading& reading, Species::Shape shape, int depth)
       : reading_(reading),
-        algebra_(reading, depth),
-        weights_(algebra_, scheme.step(algebra_), {shape, scheme.parts}),
-        shape_(shape) {}
+        algebra_(reading, depth, shaped(scheme.species, shape)),
+        weights_(algebra_, scheme.step(algebra_)),
+        checks_time_(reads_time(scheme.species) &&
+                     (shape == Species::Shape::autonomous ||
+                      (shape == Species::Shape::chain && scheme.is_composition))) {}
 
   Climb climb(const TreeBudget& budget, Equations equations = Equations::any) {
     Climb result;
@@ -47,7 +69,7 @@ class Climber {
     while (result.next == Holding::yes && result.order < algebra_.depth() &&
            fits(budget, result.order)) {
       result.residuals = weights_.next_order();
-      if (result.order == 0 && shape_ == Species::Shape::autonomous)
+      if (result.order == 0 && checks_time_)
         result.needs_time_leaves = !holds(weights_.time_residuals(), result);
       if (equations == Equations::one) result.residuals = by_class(result.residuals);
       result.next = judge(result.residuals, result);
@@ -148,7 +170,7 @@ class Climber {
   const Reading& reading_;
   SeriesAlgebra algebra_;
   TreeWeights weights_;
-  Species::Shape shape_;
+  bool checks_time_;
 };
 
 std::optional<int> order_if_settled(const Climb& climb) {
@@ -163,6 +185,8 @@ Proof prove_on(Species::Shape shape, const Scheme& scheme, const Reading& readin
   const Climb climb = climber->climb(budget);
   if (climb.needs_time_leaves) {
     climber.reset();
+    if (shape == Species::Shape::chain)
+      return prove_on(Species::Shape::autonomous, scheme, reading, budget, linear);
     Proof timed = prove_on(Species::Shape::timed, scheme, reading, budget, linear);
     if (timed.is_settled() && climb.order > timed.order)
       timed.autonomous_order = order_if_settled(climb);
@@ -183,6 +207,8 @@ Proof prove_on(Species::Shape shape, const Scheme& scheme, const Reading& readin
   climber->describe_failures(climb, scheme.notation, proof);
   if (climber->may_hold_on_one_equation(climb)) {
     climber.reset();
+    proof.scalar_order.reset();
+    if (shape == Species::Shape::chain || !scheme.species.names[0].empty()) return proof;
     proof.scalar_order = order_if_settled(
         Climber(scheme, reading, Species::Shape::timed, std::min(depth + 2, deepest_tree))
             .climb(budget, Equations::one));
@@ -207,8 +233,10 @@ void note_misses(Proof& proof, const Reading& reading, const std::vector<double>
 }
 
 std::optional<int> linear_order(const Scheme& scheme, const Reading& reading) {
-  for (int depth = 8; depth <= deepest_chain; depth *= 2) {
-    const Climb climb = Climber(scheme, reading, Species::Shape::chain, depth).climb(brief_budget);
+  // The words of a composition double with each order, and those of the last need not be kept.
+  for (int depth = 8; depth <= deepest_chain; depth += scheme.is_composition ? 3 : depth) {
+    const Climb climb = Climber(scheme, reading, Species::Shape::chain, depth)
+                            .climb(scheme.is_composition ? full_budget : brief_budget);
     if (climb.next != Holding::yes || climb.order < depth) return order_if_settled(climb);
   }
   return std::nullopt;
@@ -216,12 +244,30 @@ std::optional<int> linear_order(const Scheme& scheme, const Reading& reading) {
 
 Proof check_conditions(const Scheme& scheme, const Reading& reading, Effort effort) {
   try {
-    return prove_on(Species::Shape::autonomous, scheme, reading,
-                    effort == Effort::full ? full_budget : brief_budget,
-                    linear_order(scheme, reading));
+    const std::optional<int> linear = linear_order(scheme, reading);
+    if (scheme.is_composition && linear.value_or(deepest_chain) > highest_composition_by_trees)
+      return prove_on(Species::Shape::chain, scheme, reading, full_budget, linear);
+    return prove_on(first_shape(scheme.species), scheme, reading,
+                    effort == Effort::full ? full_budget : brief_budget, linear);
   } catch (const NoSeries& obstacle) {
     return {.cause = obstacle.what()};
   }
+}
+
+std::vector<Multi> all_residuals(const Scheme& scheme, int order) {
+  const Species::Shape shape =
+      scheme.is_composition ? Species::Shape::chain : Species::Shape::timed;
+  const Reading any_miss({}, HUGE_VAL);
+  SeriesAlgebra algebra(any_miss, order, shaped(scheme.species, shape));
+  TreeWeights weights(algebra, scheme.step(algebra));
+  std::vector<Multi> all = mapped(weights.start_residuals(), &Weight::value);
+  for (int k = 1; k <= order; ++k) {
+    for (const TreeWeights::Residual& residual : weights.next_order())
+      all.push_back(residual.value.value());
+    if (k == 1 && scheme.is_composition && reads_time(scheme.species))
+      append(all, mapped(weights.time_residuals(), &Weight::value));
+  }
+  return all;
 }
 
 }  // namespace sio::detail

@@ -11,8 +11,11 @@ struct Scheme {
 
   /// The step, in the algebra. It is called several times, and may throw NoSeries.
   std::function<std::vector<StepResult>(SeriesAlgebra&)> step;
-  int parts = 1;  ///< 2 if f is split
+  Species species{};
   Notation notation = Notation::differentials;
+  /// Made of exact flows alone. It is then a product of exponentials, whose conditions are those of
+  /// the words in two letters: the chains, of which there are only 2^k.
+  bool is_composition = false;
 };
 
 /// Enough to tell the reading's rounding from that of the arithmetic.
@@ -25,6 +28,9 @@ inline constexpr int proof_guard_digits = 10;
 /// The order on y' = Ly, which bounds the order; nothing if it is too high to find.
 std::optional<int> linear_order(const Scheme& scheme, const Reading& reading);
 Proof check_conditions(const Scheme& scheme, const Reading& reading, Effort effort);
+
+/// Every residual up to that order, whether it holds or not, for a search that changes the method.
+std::vector<Multi> all_residuals(const Scheme& scheme, int order);
 
 /// Notes in `proof` that its conditions hold, but for these misses.
 void note_misses(Proof& proof, const Reading& reading, const std::vector<double>& misses);

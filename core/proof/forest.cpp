@@ -13,6 +13,12 @@ Forest::Forest(const Species& species)
   for (int part = 0; part < species.parts; ++part) trees_.push_back({.part = part});
 }
 
+bool Forest::may_join(const Tree& stem, int branch) const {
+  const PartRule& rule = species_.rules.at(stem.part);
+  if (branch == time_leaf) return rule.reads_time;
+  return rule.reads.at(trees_[branch].part) && !(rule.is_linear && stem.state_children > 0);
+}
+
 // Children are added by rising index, so that each tree is made once.
 void Forest::grow() {
   const int next = order() + 1;
@@ -22,7 +28,7 @@ void Forest::grow() {
     const int stem_order = next - trees_[branch].order;
     if (species_.shape == Species::Shape::chain && stem_order > 1) continue;
     for (int index = first(stem_order); index < first_[stem_order + 1]; ++index) {
-      if (trees_[index].branch > branch) continue;
+      if (trees_[index].branch > branch || !may_join(trees_[index], branch)) continue;
       Tree tree = trees_[index];
       tree.equal_branches = tree.branch == branch ? tree.equal_branches + 1 : 1;
       tree.stem = index;
@@ -74,7 +80,8 @@ std::string Forest::differential(int index) const {
   for (const int child : children(index)) {
     if (child != time_leaf) arguments.push_back(differential(child));
   }
-  std::string text = "f" + part_name(index);
+  std::string text(species_.names.at(tree.part));
+  if (text.empty()) text = "f" + part_name(index);
   if (tree.time_children > 0) text += "_" + std::string(tree.time_children, 't');
   return arguments.empty() ? text
                            : fmt::format("{}{}({})", text, std::string(arguments.size(), '\''),

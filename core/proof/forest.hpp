@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "sio/core/proof/species.hpp"
 #include "sio/core/proof/weight.hpp"
 
 namespace sio::detail {
@@ -25,16 +26,10 @@ struct Tree {
   int state_children = 0;
   int time_children = 0;
   std::uint64_t below_root = 0;  ///< the sum of the children's scalar_class
-};
 
-struct Species {
-  enum class Shape {
-    autonomous,  ///< all trees without time leaves
-    timed,       ///< all trees
-    chain,       ///< those that do not vanish on y' = Ly
-  };
-  Shape shape = Shape::autonomous;
-  int parts = 1;
+  [[nodiscard]] bool has_root(Part wanted) const {
+    return wanted != (part == 0 ? Part::second : Part::first);
+  }
 };
 
 class Forest {
@@ -63,6 +58,7 @@ class Forest {
   [[nodiscard]] std::string butcher_sum(int index) const;
 
  private:
+  [[nodiscard]] bool may_join(const Tree& stem, int branch) const;
   [[nodiscard]] std::vector<int> children(int index) const;
   [[nodiscard]] std::string part_name(int index) const;
   [[nodiscard]] std::string butcher_factors(int index, char own, std::size_t& letters_used) const;

@@ -33,7 +33,13 @@ struct Proof {
     none,            ///< for the reason in `cause`
   };
   Basis basis = Basis::none;
-  int order = 0;
+  int order = 0;  ///< the global one
+  /// By how much the order of a local error lies above it: 2 where y'' = f is solved without y', 0
+  /// where the step damps its leading error, and none where the theory cannot tell.
+  std::optional<int> local_gain = 1;
+  std::string solves{};  ///< the class of equations, if the method states one
+  /// What else a reader must know: a class in which the order holds, or what equal steps leave out.
+  std::vector<std::string> remarks{};
 
   /// To which the conditions hold; none if they hold exactly.
   std::optional<int> digits{};
@@ -61,6 +67,8 @@ struct Proof {
   [[nodiscard]] bool is_settled() const {
     return basis == Basis::trees || basis == Basis::simplifying_assumptions;
   }
+  /// Of the trees in `conditions`.
+  [[nodiscard]] int failing_order() const { return order + std::max(local_gain.value_or(1), 1); }
   [[nodiscard]] bool is_rounded() const { return !misses.empty(); }
   /// The part of itself by which a coefficient may be off. Large ones magnify that in the misses.
   [[nodiscard]] double rounding_of_entries() const {

@@ -96,7 +96,8 @@ Weight Reading::weight(const Expr& constant) const {
     case Kind::literal: {
       const Weight exact(Decimal(constant->text).value());
       const double slack = slack_of(constant->text);
-      return slack > 0 ? Weight(exact.value(), slack) : exact;
+      // With no bound at all the residuals are only looked at, and decimals are quicker.
+      return slack > 0 || tolerance_ == HUGE_VAL ? Weight(exact.value(), slack) : exact;
     }
     case Kind::negate: return operand(0) * -1;
     case Kind::add: return operand(0) + operand(1);

@@ -2,20 +2,19 @@
 
 namespace sio::detail {
 
-TreeWeights::TreeWeights(SeriesAlgebra& algebra, const std::vector<StepResult>& results,
-                         const Species& species)
-    : algebra_(algebra), forest_(species), atom_weights_(algebra.atoms_.size(), Column(1)) {
-  const auto without_start = [&](const BSeries& series, long start_weight) {
-    BSeries rest = algebra.resolved(series);
-    const WeightPolynomial excess = rest.terms[SeriesAlgebra::start_atom] + Weight(-start_weight);
-    rest.terms.erase(SeriesAlgebra::start_atom);
-    for (const auto& monomial : excess.monomials()) start_residuals_.push_back(monomial.factor);
-    return rest;
-  };
+TreeWeights::TreeWeights(SeriesAlgebra& algebra, const std::vector<StepResult>& results)
+    : algebra_(algebra),
+      forest_(algebra.species()),
+      atom_weights_(algebra.atoms_.size(), Column(1)) {
   atom_weights_[SeriesAlgebra::time_atom][Forest::time_leaf] = Weight(1);
   for (const auto& [series, start_weight] : algebra.arguments_) {
+    argument_starts_.push_back(algebra.resolved(series).terms[SeriesAlgebra::start_atom]);
     arguments_.push_back(without_start(series, start_weight));
     argument_weights_.push_back({weight_of(arguments_.back(), Forest::time_leaf)});
+  }
+  for (SeriesAlgebra::Atom& atom : algebra.atoms_) {
+    for (std::size_t i = 0; i < atom.halves.size(); ++i)
+      atom.halves[i] = without_start(atom.halves[i], 1, i == 0 ? Part::first : Part::second);
   }
   for (const Weight& residual : start_residuals_) {
     if (!algebra.reading_.is_zero(residual))
@@ -24,7 +23,24 @@ TreeWeights::TreeWeights(SeriesAlgebra& algebra, const std::vector<StepResult>& 
           "change of state");
   }
   for (const StepResult& result : results)
-    results_.push_back({without_start(result.state, 1), result.theta});
+    results_.push_back({without_start(result.state, 1, result.side), result.theta, result.side});
+}
+
+BSeries TreeWeights::without_start(const BSeries& series, std::optional<long> start_weight,
+                                   Part side) {
+  BSeries rest = algebra_.resolved(series);
+  const auto take_off = [&](int atom, long weight) {
+    const WeightPolynomial excess = rest.terms[atom] + Weight(-weight);
+    start_residuals_.push_back(excess.constant());
+    for (const auto& [power, factor] : excess.monomials()) {
+      if (power > 0) start_residuals_.push_back(factor);
+    }
+  };
+  const bool is_velocity = algebra_.species().has_velocities && side == Part::second;
+  if (is_velocity) take_off(SeriesAlgebra::velocity_atom, 1);
+  if (start_weight) take_off(SeriesAlgebra::start_atom, is_velocity ? 0 : *start_weight);
+  rest.terms.erase(SeriesAlgebra::start_atom);
+  return rest;
 }
 
 void TreeWeights::add_product(WeightPolynomial& sum, const WeightPolynomial& a,
@@ -43,19 +59,47 @@ WeightPolynomial TreeWeights::weight_of(const BSeries& series, int tree) {
   return sum;
 }
 
+// A position's weight at the tree v(u) is what the same series has at u as a velocity.
+WeightPolynomial TreeWeights::weight_of_half(const BSeries& series, int tree) {
+  if (!algebra_.species().has_velocities || forest_[tree].part == 1) return weight_of(series, tree);
+  if (forest_[tree].stem != Tree::none) return weight_of(series, forest_[tree].branch);
+  const auto velocity = series.terms.find(SeriesAlgebra::velocity_atom);
+  return velocity == series.terms.end() ? WeightPolynomial() : velocity->second;
+}
+
 WeightPolynomial TreeWeights::atom_weight(const SeriesAlgebra::Atom& atom, int index) {
   using AtomKind = SeriesAlgebra::Atom::Kind;
   const Tree& tree = forest_[index];
-  if (atom.kind == AtomKind::solution)
-    return whole_power(atom.factor.constant(), tree.order) * tree.target;
+  if (atom.kind == AtomKind::solution) {
+    const Weight theta = atom.factor.constant();
+    const bool is_position = algebra_.species().has_velocities && atom.part == Part::first;
+    return whole_power(theta, tree.order) * tree.target *
+           (is_position ? theta / (tree.order + 1) : 1);
+  }
+  if (atom.kind == AtomKind::pair)
+    return tree.part < std::ssize(atom.halves) ? weight_of_half(atom.halves[tree.part], index)
+                                               : WeightPolynomial();
   if (atom.kind == AtomKind::integral)
     return algebra_.moments_of(atom.factor * atom_weights_[atom.integrand][index], atom.rule);
   WeightPolynomial sum;
-  if (tree.stem != Tree::none) {
+  // What the matrix at the root of `at` acts on.
+  const auto operand = [&](int argument, const Tree& at) -> const WeightPolynomial& {
+    return at.state_children == 0 ? argument_starts_[argument]
+                                  : argument_weights_[argument][at.branch];
+  };
+  if (atom.kind == AtomKind::linear) {
+    if (tree.has_root(atom.part)) sum = operand(atom.products[1].argument, tree);
+    for (int k = 0; k < tree.time_children; ++k)
+      sum = sum * argument_weights_[atom.products[0].argument][Forest::time_leaf];
+  } else if (atom.kind == AtomKind::flow) {
+    auto power = atom.powers.begin();
+    for (int at = index; at != Tree::none && forest_[at].has_root(atom.part);
+         at = forest_[at].branch)
+      add_product(sum, *power++, operand(atom.products[0].argument, forest_[at]));
+  } else if (tree.stem != Tree::none) {
     for (const auto& [stem, branch] : atom.products)
       add_product(sum, atom_weights_[stem][tree.stem], argument_weights_[branch][tree.branch]);
-  } else if (atom.kind == AtomKind::slope &&
-             atom.part != (tree.part == 0 ? Part::second : Part::first)) {
+  } else if (atom.kind == AtomKind::slope && tree.has_root(atom.part)) {
     sum = Weight(1);
   }
   return sum;
@@ -69,11 +113,17 @@ std::vector<TreeWeights::Residual> TreeWeights::next_order() {
   const bool last = order_ == algebra_.depth() && order_ > 1;
   std::vector<Residual> residuals;
   for (int tree = forest_.first(order_); tree < forest_.size(); ++tree) {
-    for (std::size_t i = 0; i < atom_weights_.size(); ++i)
-      atom_weights_[i][tree] = atom_weight(algebra_.atoms_[i], tree);
+    // A pair may be made of later atoms, at the same tree.
+    for (const bool pairs : {false, true}) {
+      for (std::size_t i = 0; i < atom_weights_.size(); ++i) {
+        if (algebra_.atoms_[i].halves.empty() != pairs)
+          atom_weights_[i][tree] = atom_weight(algebra_.atoms_[i], tree);
+      }
+    }
     for (const StepResult& result : results_) {
-      Weight weight = weight_of(result.state, tree).constant();
-      if (result.theta != 1) weight = weight / whole_power(result.theta, order_);
+      if (!forest_[tree].has_root(result.side)) continue;
+      Weight weight = weight_of_half(result.state, tree).constant();
+      if (!(result.theta - 1).is_zero()) weight = weight / whole_power(result.theta, order_);
       residuals.push_back({tree, weight - forest_[tree].target, forest_[tree].target.rough()});
     }
     for (std::size_t i = 0; !last && i < arguments_.size(); ++i)
@@ -91,7 +141,10 @@ std::vector<Weight> TreeWeights::time_residuals() const {
   std::vector<Weight> residuals;
   for (const Column& column : argument_weights_) {
     const WeightPolynomial gap = column[1] + column[Forest::time_leaf] * Weight(-1);
-    for (const auto& monomial : gap.monomials()) residuals.push_back(monomial.factor);
+    residuals.push_back(gap.constant());
+    for (const auto& [power, factor] : gap.monomials()) {
+      if (power > 0) residuals.push_back(factor);
+    }
   }
   return residuals;
 }

@@ -8,7 +8,8 @@ namespace sio::detail {
 /// What a step gives for the solution at t + theta h.
 struct StepResult {
   BSeries state;
-  long theta = 1;
+  Weight theta = 1;
+  Part side = Part::whole;  ///< of a partitioned state
 };
 
 class TreeWeights {
@@ -21,8 +22,7 @@ class TreeWeights {
   };
 
   /// Throws NoSeries if f is evaluated at a point that does not tend to y.
-  TreeWeights(SeriesAlgebra& algebra, const std::vector<StepResult>& results,
-              const Species& species);
+  TreeWeights(SeriesAlgebra& algebra, const std::vector<StepResult>& results);
 
   /// The residuals of the next order, from 1 up to the algebra's depth.
   std::vector<Residual> next_order();
@@ -43,12 +43,17 @@ class TreeWeights {
 
   WeightPolynomial atom_weight(const SeriesAlgebra::Atom& atom, int index);
   WeightPolynomial weight_of(const BSeries& series, int tree);
+  /// As the half of the state that the tree's root moves.
+  WeightPolynomial weight_of_half(const BSeries& series, int tree);
+  BSeries without_start(const BSeries& series, std::optional<long> start_weight,
+                        Part side = Part::whole);
   void add_product(WeightPolynomial& sum, const WeightPolynomial& a, const WeightPolynomial& b);
 
   SeriesAlgebra& algebra_;
   Forest forest_;
   std::vector<StepResult> results_;
   std::vector<BSeries> arguments_;
+  std::vector<WeightPolynomial> argument_starts_;  ///< the weight of y in each
   std::vector<Weight> start_residuals_;
   std::vector<Column> atom_weights_;
   std::vector<Column> argument_weights_;

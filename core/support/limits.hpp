@@ -38,6 +38,7 @@ inline constexpr Limit data_columns{"data columns", 200};
 inline constexpr Limit stability_degree{"stability function degree", 100};
 inline constexpr Limit formula_lines{"lines of formulas", 1'000};
 inline constexpr Limit formula_operations{"operations in formulas, with sums written out", 200'000};
+inline constexpr Limit range{"the length of a range in formulas", 10'000};
 inline constexpr Limit history{"levels of a multistep method", 30};
 inline constexpr Limit matrix_function{"equations under a matrix function", 500};
 inline constexpr Limit jobs{"jobs", 1'024};

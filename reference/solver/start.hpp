@@ -7,20 +7,24 @@
 namespace sio::detail {
 
 inline bool needs_true_start(const MethodDefinition& method) {
-  return method.history() > 1 && !method.starter();
+  return method.has_history() && !method.starter();
 }
 
-/// The true states at the first points of the grid, one for each level of the method's history.
-inline std::vector<State> true_start(const MethodDefinition& method, const Grid& grid,
-                                     Truth& truth) {
-  return tabulated(method.history(), [&](int level) { return truth.at(grid.time(level)).y; });
+/// The run with all levels of the method's history taken from the true solution.
+inline Run with_true_start(Run run, Truth& truth) {
+  const Grid& grid = run.grid;
+  run.start =
+      tabulated(run.method->history(), [&](int level) { return truth.at(grid.time(level)).y; });
+  run.start_between = mapped(run.method->levels_between(), [&](const Expr& offset) {
+    return truth.at(grid.from + offset * grid.step).y;
+  });
+  return run;
 }
 
 /// A run from the problem's initial value, with as much of the true solution as the method needs.
-inline Run with_history(Run run, TruthCache& truths) {
-  if (needs_true_start(*run.method))
-    run.start = true_start(*run.method, run.grid, truths.get(run.model, run.precision));
-  return run;
+inline Run with_history(const Run& run, TruthCache& truths) {
+  return needs_true_start(*run.method) ? with_true_start(run, truths.get(run.model, run.precision))
+                                       : run;
 }
 
 /// The run from a start that is off by a few units in the last place, and by more in some

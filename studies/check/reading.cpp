@@ -22,9 +22,7 @@ bool is_solution(const ColumnReading& reading) { return reading.spec.quantity.sh
 bool is_of_errors(const ColumnReading& reading) {
   return !is_solution(reading) && reading.spec.quantity.show != Show::evaluations;
 }
-bool needs_equal_steps(const MethodPtr& method) {
-  return method && method->history() + method->block() > 2;
-}
+bool needs_equal_steps(const MethodPtr& method) { return method && method->has_levels(); }
 
 /// Nothing if a site is off the grid.
 std::optional<bool> is_uneven(const Model& model, const std::vector<Site>& sites) {
@@ -105,7 +103,7 @@ MethodPtr MethodShelf::named(const std::string& name) {
 }
 
 MethodPtr MethodShelf::started(const MethodPtr& method, const MethodPtr& starter) {
-  if (method->history() == 1 || method->starter() == starter) return method;
+  if (!method->has_history() || method->starter() == starter) return method;
   MethodPtr& known =
       methods_[method->fingerprint() + " by " + (starter ? starter->fingerprint() : "")];
   if (!known) known = method->started_by(starter);
@@ -241,7 +239,7 @@ void Readings::add_starters() {
          is_exact ? "the starting values are exact" : "the starting values come from " + name,
          [&shelf = shelf_, name, is_exact](ColumnReading& reading) {
            MethodPtr& method = reading.spec.method;
-           if (!method || method->history() == 1) return false;
+           if (!method || !method->has_history()) return false;
            method = shelf.started(method, is_exact ? nullptr : shelf.named(name));
            return true;
          }});

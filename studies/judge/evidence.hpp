@@ -10,7 +10,7 @@
 
 namespace sio::detail {
 
-/// What is expected. Like every order here, it is one more for a local error.
+/// What is expected. Like every order here, it is that of the kind of error in hand.
 struct Claim {
   std::optional<double> order{};
   std::optional<double> at_least{};
@@ -31,6 +31,8 @@ struct Theory {
 
   /// On a smooth problem.
   [[nodiscard]] int general() const { return proved.value_or(nominal); }
+  /// A few steps of a starter cost only their local error, but a double root sums that once more.
+  [[nodiscard]] int gain_of_starter() const { return proof.local_gain == 2 ? 0 : 1; }
   [[nodiscard]] bool is_flawed() const { return general() < nominal; }
   /// Whether, at this precision, it is the coefficients that set the floor of the errors.
   [[nodiscard]] bool is_limited_by_coefficients(int digits) const {
@@ -42,13 +44,13 @@ struct Theory {
 /// With the orders of that kind of error.
 inline Theory theory_of(const MethodDefinition& method, ErrorKind kind) {
   const Proof& proof = method.proof();
-  const int shift = kind == ErrorKind::local ? 1 : 0;
+  const int shift = kind == ErrorKind::local ? proof.local_gain.value_or(1) : 0;
   return {.proof = proof,
           .nominal = method.order() + shift,
           .proved = proof.is_settled() ? std::optional(proof.order + shift) : std::nullopt,
           .is_zero_stable = method.is_zero_stable(),
-          .has_levels = method.history() + method.block() > 2,
-          .starter_order = method.starter() && shift == 0
+          .has_levels = method.has_levels(),
+          .starter_order = method.starter() && kind == ErrorKind::global
                                ? std::optional(theory_of(*method.starter(), kind).general())
                                : std::nullopt};
 }

@@ -78,6 +78,8 @@ class Judge {
     if (runs_.history_shows_at)
       return open(Cause::history, runs_.is_local() ? Action::global_error : Action::smaller_steps);
     if (!theory_.is_zero_stable) return on_zero_instability();
+    if (runs_.is_local() && !theory_.proof.local_gain)
+      return open(Cause::no_proof, Action::global_error);
     if (shown_ == Verdict::exact) return as_shown(Cause::special_problem, theory_.is_flawed());
     if (runs_.limit == Stopped::time && (shown_ != Verdict::confirmed || theory_.is_flawed()))
       return open(Cause::time_limit, Action::more_time);
@@ -201,7 +203,8 @@ class Judge {
     // is believed only of a sound one-step method.
     const bool steps_bear_proof_out =
         theory_.proved && evidence_.local &&
-        evidence_.local->order.value_or(HUGE_VAL) < theory_.proof.order + 1 + threshold::whole_gap;
+        evidence_.local->order.value_or(HUGE_VAL) <
+            theory_.proof.order + theory_.proof.local_gain.value_or(1) + threshold::whole_gap;
     if (steps_bear_proof_out && (theory_.is_flawed() || (theory_.has_levels && !runs_.is_local())))
       return elsewhere(Cause::disagreement);
     if (vanishes) return as_shown(Cause::special_problem);
@@ -219,7 +222,8 @@ class Judge {
   }
 
   [[nodiscard]] Judgement on_less_than_theory() const {
-    const double excess_of_starter = estimate_.order - 1 - theory_.starter_order.value_or(-1);
+    const double excess_of_starter =
+        estimate_.order - theory_.gain_of_starter() - theory_.starter_order.value_or(-1);
     if (theory_.starter_order && estimate_.has_order() &&
         std::abs(excess_of_starter) < threshold::whole_gap)
       return {

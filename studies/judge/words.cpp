@@ -188,6 +188,7 @@ class Wording {
         return runs_.leading_term == OwnRuns::LeadingTerm::nonzero
                    ? "the leading term is not zero, so it will take over"
                    : fmt::format("a weak term of order {} is not yet ruled out", theory_.general());
+      case Cause::no_proof: return "no theory here says what order its local error should have";
       case Cause::budget: return "to go on would pass the budget of a series";
       case Cause::reference: return runs_.reference_limit;
       case Cause::time_limit: return is_open_ ? "the time limit was reached first" : "";
@@ -202,7 +203,8 @@ class Wording {
       case Cause::starter:
         return fmt::format(
             "the starter has order {}, so the first values are wrong by a term in h^{}",
-            theory_.starter_order.value_or(0), theory_.starter_order.value_or(0) + 1);
+            theory_.starter_order.value_or(0),
+            theory_.starter_order.value_or(0) + theory_.gain_of_starter());
       case Cause::failed_run:
         return fmt::format("the run at the finest step, h = {:g}, gave no finite number",
                            errors_.finest_step);
@@ -275,12 +277,15 @@ class Wording {
       case local_error:
         return fmt::format("measure the local error with --error local{}, which needs no long runs",
                            runs_.steps_given ? " and no steps given" : "");
-      case global_error: return "measure the global error (ErrorKind::global)";
+      case global_error:
+        return runs_.history_shows_at ? "measure the global error (ErrorKind::global)"
+                                      : "measure the global error with --error global";
       case other_time: return "start from another time with --at";
       case more_time: return "raise --time-limit";
       case longer_coefficients: return "give the coefficients to more digits";
       case better_starter:
-        return fmt::format("use a --starter of order {} or more", theory_.general() - 1);
+        return fmt::format("use a --starter of order {} or more",
+                           theory_.general() - theory_.gain_of_starter());
       case find_other_error: return "lower that error, or add larger steps";
       case average_runs:
         return "average several runs at each step, or cover a wider range of steps";
@@ -317,7 +322,8 @@ class Wording {
     if (theory_.proved && (theory_.is_flawed() || (differs && theory_.is_zero_stable) ||
                            (is_open_ && theory_.proof.is_rounded())))
       words += ". The order conditions give global " + order_in_words(theory_.proof);
-    return theory_.is_flawed() ? words + ": " + failure_in_words(theory_.proof) : words;
+    if (theory_.is_flawed()) words += ": " + failure_in_words(theory_.proof);
+    return words + remarks_in_words(theory_.proof);
   }
 
   const Evidence& evidence_;
@@ -352,7 +358,10 @@ OrderResult result_of(const Evidence& evidence, const Judgement& judgement) {
     result.stiff_order = round_to(errors.stiff->order, 5);
     if (const auto& local = evidence.local; local && local->verdict == Verdict::confirmed) {
       const bool is_local = evidence.runs && evidence.runs->is_local();
-      result.order = round_to(local->order.value_or(0) - (is_local ? 0 : 1), 5);
+      result.order = round_to(
+          local->order.value_or(0) -
+              (is_local ? 0 : evidence.theory.value_or(Theory()).proof.local_gain.value_or(1)),
+          5);
       result.uncertainty = round_to(local->uncertainty.value_or(0), 5);
     }
   } else if (evidence.data.is_unchecked) {

@@ -15,6 +15,8 @@ std::string reason_for(const Evidence& evidence, const Judgement& judgement);
 std::string order_in_words(const Proof& proof);
 /// The worst condition that fails, and where the fault lies if that is known.
 std::string failure_in_words(const Proof& proof);
+/// Each as a further sentence.
+std::string remarks_in_words(const Proof& proof);
 std::string proof_in_words(const Evidence& evidence, const Judgement& judgement);
 
 /// Decimals that suit the uncertainty: "4.998".

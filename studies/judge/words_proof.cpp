@@ -37,21 +37,27 @@ std::string proof_against_claim(const Proof& proof, const Claim& claim,
 }  // namespace
 
 std::string order_in_words(const Proof& proof) {
-  return fmt::format("order {}{}, {}{}", proof.is_settled() ? "" : "at least ", proof.order,
+  return fmt::format("order {}{}{}, {}{}", proof.is_settled() ? "" : "at least ", proof.order,
+                     proof.solves.empty() ? "" : " for " + proof.solves,
                      proof.digits ? fmt::format("to {} digits", *proof.digits) : "exactly",
                      proof.basis == Proof::Basis::simplifying_assumptions
                          ? " by the simplifying assumptions"
                          : "");
 }
 
+std::string remarks_in_words(const Proof& proof) {
+  return proof.remarks.empty() ? "" : ". " + join(proof.remarks, ". ");
+}
+
 std::string failure_in_words(const Proof& proof) {
   std::vector<std::string> parts;
   if (!proof.conditions.empty()) {
-    parts.push_back(fmt::format("the order condition {} is off by {}{}",
-                                proof.conditions.front().formula, proof.conditions.front().residual,
-                                proof.failing > 1 ? fmt::format(", the worst of {} of order {}",
-                                                                *proof.failing, proof.order + 1)
-                                                  : ""));
+    parts.push_back(fmt::format(
+        "the order condition {} is off by {}{}", proof.conditions.front().formula,
+        proof.conditions.front().residual,
+        proof.failing > 1
+            ? fmt::format(", the worst of {} of order {}", *proof.failing, proof.failing_order())
+            : ""));
   } else if (proof.linear_order && proof.cause.empty()) {
     parts.push_back(fmt::format("it has order {} on y' = Ly", *proof.linear_order));
   }

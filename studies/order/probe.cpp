@@ -56,7 +56,12 @@ void Budget::allow(const Grade& grade) const {
 
 Probe::Probe(const OrderSpec& spec, const Precision& precision, Care care, TruthCache& truths,
              Budget& budget)
-    : spec_(spec), precision_(precision), care_(care), truths_(truths), budget_(budget) {
+    : spec_(spec),
+      precision_(precision),
+      care_(care),
+      truths_(truths),
+      budget_(budget),
+      left_out_(spec.method->left_out(*spec.model)) {
   use_grade(care == Care::lean && spec.model->exact.empty() ? Grade::with(0)
                                                             : Grade::beyond(precision));
   for (const Expr& t :
@@ -145,6 +150,7 @@ State Probe::include(Error& worst, const State& y, const TrueValue& truth,
     return values;
   };
   State error = scaled(difference(y, truth.y));
+  for (const int i : left_out_) error[i] = 0;
   worst.size = std::max(worst.size, size_of(error, spec_.norm));
   worst.uncertainty = std::max(worst.uncertainty, size_of(scaled(truth.spread)));
   worst.solution = std::max(worst.solution, size_of(scaled(truth.y)));
@@ -159,8 +165,7 @@ Probe::Error Probe::local_error(const Expr& length, const MethodPtr& method,
     const int steps = method->history() + method->block() - 1;
     const Grid grid{start.t, start.t + steps * h, h, steps};
     const TrueValue truth = truth_->at(grid.to);
-    const State y =
-        run({spec_.model, method, precision, grid, true_start(*method, grid, *truth_)}).end;
+    const State y = run(with_true_start({spec_.model, method, precision, grid}, *truth_)).end;
     const Multi before = worst.size;
     for (Multi& component : include(worst, y, truth, start.scale))
       worst.components.push_back(std::move(component));
@@ -185,7 +190,7 @@ Probe::Error Probe::global_error(const Expr& length, const MethodPtr& method,
   if (compare_constants(length, spec_.span()) > 0)
     throw ComputationError("the step is longer than the interval");
   Run whole{spec_.model, method, precision, Grid::with_length(model.from, model.end(), length)};
-  if (needs_true_start(*method)) whole.start = true_start(*method, whole.grid, *truth_);
+  if (needs_true_start(*method)) whole = with_true_start(whole, *truth_);
   if (repeat == Repeat::nudged) whole = nudged(whole, *truth_);
   if (spec_.over == Over::end) return error_at_end(run(whole));
   Error worst;
@@ -285,7 +290,7 @@ ProbedStep Probe::measure(const Expr& length) {
     Multi round_off = spec_.is_local() ? 0 : round_off_bound(error, h);
     while (error.uncertainty > std::max(resolved * error.size, round_off) && refine_truth()) {
       refining = true;
-      error = error.end.empty() || spec_.method->history() > 1
+      error = error.end.empty() || spec_.method->has_history()
                   ? error_of(length, spec_.method, precision_)
                   : error_at_end({error.end, error.work});
     }

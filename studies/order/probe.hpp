@@ -106,6 +106,7 @@ class Probe {
   Care care_;
   TruthCache& truths_;
   Budget& budget_;
+  std::vector<int> left_out_;
   Truth* truth_ = nullptr;
   double time_scale_ = HUGE_VAL;  ///< of the solution; needed only for rounded coefficients
   std::vector<Start> starts_;

@@ -7,7 +7,9 @@
 #include "sio/core/expression/evaluate.hpp"
 #include "sio/core/expression/node.hpp"
 #include "sio/core/expression/parser.hpp"
+#include "sio/core/formula/syntax.hpp"
 #include "sio/core/support/watch.hpp"
+#include "sio/studies/order/generic.hpp"
 #include "sio/studies/order/record.hpp"
 #include "sio/studies/order/study.hpp"
 #include "sio/studies/order/view.hpp"
@@ -134,12 +136,19 @@ Study build_order_study(const Fields& fields, TruthCache& truths) {
   std::vector<OrderSpec> specs;
   const auto limit = fields.text("time_limit");
   const auto time = limit ? std::make_shared<TimeShare>(*limit) : nullptr;
-  for (const ProblemChoice& problem : read_problems(fields, truths)) {
-    const std::string model_key = problem.model->fingerprint();
+  const std::string generic_key = build_model(generic_problem_for(nullptr))->fingerprint();
+  for (const ProblemChoice& stated : read_problems(fields, truths)) {
+    const bool is_generic = stated.model->fingerprint() == generic_key;
     for (const ErrorKind kind : kinds) {
-      OrderSpec spec = read_spec(fields, problem.model, kind);
-      const Text measure = measure_text(spec);
       for (const MethodPtr& method : methods) {
+        const ProblemChoice problem =
+            is_generic && method->formulas() != nullptr &&
+                    method->formulas()->solves.kind != ClassKind::general
+                ? choose_problem(generic_problem_for(method.get()), truths)
+                : stated;
+        const std::string model_key = problem.model->fingerprint();
+        OrderSpec spec = read_spec(fields, problem.model, kind);
+        const Text measure = measure_text(spec);
         for (const std::optional<Precision>& precision : precisions) {
           spec.method = method;
           spec.precision = precision;

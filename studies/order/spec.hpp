@@ -12,19 +12,6 @@ enum class Over { end, grid };
 
 constexpr auto names_of(Over /*tag*/) { return std::to_array<std::string_view>({"end", "grid"}); }
 
-/// Nonlinear in every variable and in t, with no symmetry and no zero at the start, so that no
-/// elementary differential vanishes or equals another. Both parts of its split are so too.
-inline constexpr std::string_view generic_problem = R"toml(
-name = "generic"
-ode = ["u' = 1/(1 + u/3 + v/5 + w/7 + t/2) + v*w/4 + 1/(3 + u - t/3)",
-       "v' = 2/(2 + u/2 - v/7 + w/3 + t/5) + u*u/5 + 1/(2 + w + v*t/4)",
-       "w' = 3/(3 - u/5 + v + w/2 - t/4) + t*v/3 + u/(4 + v*w)"]
-split = ["u' = 1/(3 + u - t/3) + v*w/7", "v' = 1/(2 + w + v*t/4) + u*u/9", "w' = u/(4 + v*w) + t*v/5"]
-init = ["u = 2/5", "v = 3/7", "w = 5/9"]
-from = "1/8"
-to = "9/8"
-)toml";
-
 /// When a rounded tableau is given more digits. A stored series is repeated as it was made.
 enum class RepairWhen { needed, always, never };
 
@@ -46,11 +33,13 @@ struct OrderSpec {
 
   [[nodiscard]] bool is_local() const { return kind == ErrorKind::local; }
   [[nodiscard]] bool is_at_end() const { return !is_local() && over == Over::end; }
-  [[nodiscard]] int nominal_order() const { return method->order() + (is_local() ? 1 : 0); }
+  /// By how much the order of this error lies above the global one.
+  [[nodiscard]] int gain() const { return is_local() ? method->proof().local_gain.value_or(1) : 0; }
+  [[nodiscard]] int nominal_order() const { return method->order() + gain(); }
   /// The same from the order conditions, if they settle it.
   [[nodiscard]] std::optional<int> proved_order() const {
     const Proof& proof = method->proof();
-    return proof.is_settled() ? std::optional(proof.order + (is_local() ? 1 : 0)) : std::nullopt;
+    return proof.is_settled() ? std::optional(proof.order + gain()) : std::nullopt;
   }
   [[nodiscard]] double claimed_order() const { return expected.value_or(nominal_order()); }
   /// What theory expects of the errors on a smooth problem.

@@ -1,8 +1,10 @@
 #include "sio/studies/prove/prove.hpp"
 
+#include <fmt/format.h>
+
 #include "sio/core/number/convert.hpp"
-#include "sio/core/problem/problem_file.hpp"
 #include "sio/studies/judge/words.hpp"
+#include "sio/studies/order/generic.hpp"
 #include "sio/studies/order/study.hpp"
 
 namespace sio::detail {
@@ -26,7 +28,7 @@ JudgedProof judged(const Evidence& evidence) {
 }
 
 OrderSpec generic_study(const MethodPtr& method, ErrorKind kind) {
-  return {build_model(read_problem(parse_toml(generic_problem, ""), "")), method, kind};
+  return {build_model(generic_problem_for(method.get())), method, kind};
 }
 
 /// What a method with several levels shows over many steps, where the order conditions say less.
@@ -59,13 +61,19 @@ ProofResult prove_method(const MethodPtr& method, TruthCache& truths, Unproved u
   if (!theory.is_zero_stable || (theory.has_levels && theory.is_flawed())) {
     evidence.generic = global_control(method, truths);
   } else if (theory.proof.basis == Proof::Basis::none && unproved == Unproved::measure) {
-    const OrderResult local = study_order(generic_study(method, ErrorKind::local), truths);
-    evidence.generic = {local.verdict,
-                        local.order ? std::optional(*local.order - 1) : std::nullopt};
-    more = ". Measured instead, for the local error on a generic system: " + local.reason;
+    const OrderSpec spec =
+        generic_study(method, theory.proof.local_gain ? ErrorKind::local : ErrorKind::global);
+    const OrderResult measured = study_order(spec, truths);
+    evidence.generic = {measured.verdict, measured.order
+                                              ? std::optional(*measured.order - spec.gain())
+                                              : std::nullopt};
+    more = fmt::format(". Measured instead, for the {} error on a generic system: {}",
+                       name_of(spec.kind), measured.reason);
   }
   ProofResult result{judged(evidence), embedded};
   result.method.reason += more;
+  // A measurement has made the same remarks.
+  if (more.empty() || embedded) result.method.reason += remarks_in_words(theory.proof);
   if (evidence.generic && evidence.generic->order)
     result.method.measured_order = round_to(*evidence.generic->order, 5);
   return result;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "sio/core/formula/syntax.hpp"
 #include "sio/studies/prove/record.hpp"
 
 namespace sio::detail {
@@ -10,7 +11,7 @@ namespace {
 /// The formula is ours: letters, digits and a few signs, with indices of one or two letters.
 Text condition_text(const std::string& formula) {
   const bool is_sum = formula.starts_with("sum ");
-  const std::string math = formula.substr(is_sum ? 4 : formula.find('f', formula.find("of ") + 3));
+  const std::string math = formula.substr(is_sum ? 4 : formula.find("of ") + 3);
   std::string latex;
   bool in_script = false;
   for (const char c : math) {
@@ -53,7 +54,7 @@ std::vector<Block> details_of(const MethodDefinition& method, const JudgedProof&
   Table table{
       .caption = (is_due ? "" : "The leading error: ") + method_text(method.label()) +
                  fmt::format(" {} {} condition{} of order {}{}.", is_due ? "fails" : "leaves out",
-                             failing, failing == 1 ? "" : "s", proof.order + 1,
+                             failing, failing == 1 ? "" : "s", proof.failing_order(),
                              shown < failing ? "; these are the worst" : ""),
       .columns = {{"condition", Align::paragraph}, {"residual"}}};
   for (std::size_t i = 0; i < shown; ++i) {
@@ -100,7 +101,8 @@ void check_proof(const MethodDefinition& method, const JudgedProof& judged, cons
   }
 }
 
-Text proofs_in_a_sentence(const std::map<Verdict, std::vector<Text>>& names) {
+Text proofs_in_a_sentence(const std::map<Verdict, std::vector<Text>>& names,
+                          const std::string& scope) {
   constexpr std::size_t most_named = 4;
   std::vector<Text> parts;
   for (const auto& [verdict, methods] : names) {
@@ -115,7 +117,8 @@ Text proofs_in_a_sentence(const std::map<Verdict, std::vector<Text>>& names) {
                                                     : "the order is not settled for ") +
                       who);
   }
-  return "On smooth systems in general, " + joined(parts, "; ") + ".";
+  return "On smooth systems" + (scope.empty() ? " in general" : scope) + ", " +
+         joined(parts, "; ") + ".";
 }
 
 }  // namespace
@@ -124,8 +127,12 @@ void present_proofs(const std::vector<MethodPtr>& methods, const ProofView& view
                     Section& section) {
   Content& content = section.content;
   start_proof_data(content);
+  const bool has_classes = std::ranges::any_of(methods, [](const MethodPtr& method) {
+    return method->formulas() != nullptr && !method->formulas()->solves.source.text.empty();
+  });
+  const std::string scope = has_classes ? " of the class that a method states" : "";
   Table overview{section.name,
-                 "Orders from the order conditions, for all smooth systems.",
+                 "Orders from the order conditions, for all smooth systems" + scope + ".",
                  {{"method", Align::left},
                   {"expected"},
                   {"order"},
@@ -156,6 +163,8 @@ void present_proofs(const std::vector<MethodPtr>& methods, const ProofView& view
         result.method.verdict != view.expect_verdict.value_or(Verdict::confirmed))
       std::ranges::copy(details, std::back_inserter(section.brief));
     names[result.method.verdict].push_back(method_text(methods[i]->label()));
+    if (const std::string& solves = result.method.proof.solves; !solves.empty())
+      overview.notes.push_back(method_text(methods[i]->label()) + " is for " + solves + ".");
     const std::size_t first_row = overview.rows.size();
     overview.rows.push_back(overview_row(method_text(methods[i]->label()), result.method));
     if (result.embedded)
@@ -166,7 +175,7 @@ void present_proofs(const std::vector<MethodPtr>& methods, const ProofView& view
                                 whole_number(methods[i]->m_value()));
   }
   section.brief.insert(section.brief.begin(), overview);
-  if (!names.empty()) section.findings.push_back(proofs_in_a_sentence(names));
+  if (!names.empty()) section.findings.push_back(proofs_in_a_sentence(names, scope));
   content.blocks.emplace_back(std::move(overview));
   std::vector<Text> tally;
   tally.reserve(counts.size());

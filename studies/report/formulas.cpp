@@ -86,7 +86,9 @@ std::string math_of(const Syntax& syntax) {
   switch (syntax.form) {
     case TypedForm::number: return number_in_math(syntax.text);
     case TypedForm::name: return symbol_of(syntax);
-    case TypedForm::indexed: return symbol_of(syntax, math_of(syntax.operands[0]));
+    case TypedForm::indexed: return symbol_of(syntax, join(mapped(syntax.operands, math_of), ","));
+    case TypedForm::list:
+      return "[" + join(mapped(syntax.operands, math_of), ",\\allowbreak ") + "]";
     case TypedForm::call: return call_of(syntax);
     case TypedForm::chain: return chain_of(syntax);
     case TypedForm::negate: return "-" + math_of(syntax.operands[0]);
@@ -101,13 +103,20 @@ std::string math_of(const Syntax& syntax) {
 }  // namespace
 
 Table formulas_table(const Text& method, const Formulas& formulas) {
-  Table table{.caption = "The formulas of " + method + ", as they were read.",
-              .columns = {{"", Align::paragraph}},
-              .row_gap = "0.15cm"};
+  Table table{
+      .caption =
+          "The formulas of " + method +
+          (formulas.solves.source.text.empty() ? "" : " for " + formulas.solves.source.text) +
+          ", as they were read.",
+      .columns = {{"", Align::paragraph}},
+      .row_gap = "0.15cm"};
   for (const Equation& equation : formulas.equations) {
-    table.rows.push_back({Text::markup(
-        printable(equation.text),
-        fmt::format("$\\displaystyle {} = {}$", math_of(equation.left), math_of(equation.right)))});
+    std::string latex =
+        fmt::format("$\\displaystyle {} = {}$", math_of(equation.left), math_of(equation.right));
+    for (const auto& [variable, first, last] : equation.loops)
+      latex += fmt::format(",\\quad ${} = {}, \\dots, {}$", math_of(variable), math_of(first),
+                           math_of(last));
+    table.rows.push_back({Text::markup(printable(equation.text), latex)});
   }
   for (const Source& parameter : formulas.parameters)
     table.rows.push_back({equation_text(with_plain_fractions(parameter))});

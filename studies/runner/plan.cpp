@@ -65,6 +65,13 @@ std::vector<std::string> method_notes(const Fields& fields, const std::vector<Me
         entry.shape == Setting::Shape::text ? meaning_taken(entry.source.text) : std::nullopt;
     if (note) notes.push_back(*note);
   }
+  for (const MethodPtr& method : methods) {
+    if (!method->omits_second_state() || fields.find("problem") == nullptr) continue;
+    notes.push_back(fmt::format(
+        "{} does not compute {} at whole steps: errors leave it out, and any value shown is a "
+        "rough one",
+        method->name(), method->formulas()->solves.letter_of(Letter::Argument::second_state)));
+  }
   for (const std::string key : {"quadrature", "iterations", "start"}) {
     const auto takes_it = [&](const MethodPtr& method) {
       const Formulas* formulas = method->formulas();
@@ -75,7 +82,7 @@ std::vector<std::string> method_notes(const Fields& fields, const std::vector<Me
       notes.push_back(key + " applies only to SIO, so it has no effect here");
   }
   if (fields.find("starter") != nullptr && fields.find("columns") == nullptr &&
-      std::ranges::none_of(methods, [](const MethodPtr& method) { return method->history() > 1; }))
+      std::ranges::none_of(methods, [](const MethodPtr& method) { return method->has_history(); }))
     notes.emplace_back("starter applies only to multistep methods, so it has no effect here");
   return notes;
 }

@@ -80,7 +80,7 @@ class RunCheck {
   [[nodiscard]] Multi distance_to(const Rows& other) const {
     Multi distance = 0;
     for (std::size_t row = 0; row < rows_.y.size(); ++row)
-      distance = std::max(distance, size_of(difference(rows_.y[row], other.y.at(row))));
+      distance = std::max(distance, size_of(error_of(run_, rows_.y[row], other.y.at(row))));
     return distance;
   }
 
@@ -92,7 +92,7 @@ class RunCheck {
       const Rows exact = run_and_keep(shadow, truths_);
       for (std::size_t row = 0; spec_.with_errors && row < exact.y.size(); ++row)
         solution_.row_round_off.push_back(
-            to_scientific(size_of(difference(rows_.y[row], exact.y[row])), 2));
+            to_scientific(size_of(error_of(run_, rows_.y[row], exact.y[row])), 2));
       return distance_to(exact);
     } catch (const ComputationError& failure) {
       shadow_failure_ = failure.what();
@@ -121,7 +121,7 @@ class RunCheck {
       const std::int64_t stride = std::ssize(rows_.y) / most_samples + 1;
       for (std::int64_t row = std::ssize(rows_.y) - 1; row >= 0; row -= stride) {
         const TrueValue value = truth.at(time_at(rows_.index[row]));
-        const Multi own = size_of(difference(rows_.y[row], value.y));
+        const Multi own = size_of(error_of(run_, rows_.y[row], value.y));
         sampled.push_back({row, own < resolved * value.uncertainty ? "0" : to_scientific(own, 3)});
         error = std::max(error, own);
         uncertainty = std::max(uncertainty, value.uncertainty);
@@ -159,7 +159,7 @@ class RunCheck {
     constexpr double harmful = 100;
     // The least -Re z / |z|; an oscillation that grows is inaccuracy.
     constexpr double damped = 0.05;
-    if (run_.method->history() > 1 || model_.size() > Spectrum::largest_dense * most_samples)
+    if (run_.method->has_history() || model_.size() > Spectrum::largest_dense * most_samples)
       return std::nullopt;
     const DigitsScope scope(30);
     const auto r = run_.method->stability_function();

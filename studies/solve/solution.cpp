@@ -47,7 +47,7 @@ Solution solve_and_compare(const SolveSpec& spec, TruthCache& truths) {
     if (truth == nullptr) continue;
 
     const TrueValue value = truth->at(t);
-    const Multi error = size_of(difference(rows.y[row], value.y));
+    const Multi error = size_of(error_of(run, rows.y[row], value.y));
     const Multi blur = value.uncertainty + size_of(value.y) * pow(Multi(10), 15 - digits);
     if (error < 1000 * blur && size > 0 && blur > expected_round_off(size, run.precision, 1)) {
       throw ComputationError(

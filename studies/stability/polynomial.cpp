@@ -1,6 +1,7 @@
 #include "sio/studies/stability/polynomial.hpp"
 
 #include "sio/core/kernel/arithmetic.hpp"
+#include "sio/core/linear/laurent.hpp"
 #include "sio/core/number/convert.hpp"
 #include "sio/core/proof/weight.hpp"
 
@@ -101,6 +102,26 @@ Polynomial minus(Polynomial p, const Polynomial& q) {
 Polynomial reflected(Polynomial p) {
   for (std::size_t k = 1; k < p.size(); k += 2) p[k] = -p[k];
   return p;
+}
+
+// The shortest recurrence of the series is the denominator in lowest terms. With rounding it may
+// also be that of a mere approximation, which then does not divide the given one.
+StabilityFunction in_lowest_terms(const StabilityFunction& function, double rounding) {
+  constexpr double margin = 100;  // for sums of many rounded terms
+  const auto& [p, q] = function;
+  if (q.size() == 1) return function;
+  const Multi tolerance = std::max(round_off_part(), Multi(margin * rounding));
+  const Polynomial series = quotient_series(p, q, p.size() + 2 * q.size());
+  const auto [lowest, length] = shortest_recurrence(series, tolerance);
+  if (lowest.size() >= q.size()) return function;
+  const Polynomial common = quotient_series(q, lowest, q.size() - lowest.size() + 1);
+  const Polynomial again = convolution(common, lowest);
+  for (std::size_t k = 0; k < q.size(); ++k) {
+    if (abs(again[k] - q[k]) > tolerance * std::max(abs(q[k]), abs(q.back()))) return function;
+  }
+  Polynomial numerator = convolution(series, lowest);
+  numerator.resize(std::max<std::ptrdiff_t>(std::ssize(p) - std::ssize(common) + 1, 1));
+  return {cleaned(numerator), lowest};
 }
 
 void Blurred::sharpen() {

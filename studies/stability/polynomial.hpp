@@ -13,6 +13,10 @@ Polynomial minus(Polynomial p, const Polynomial& q);
 /// p(-x).
 Polynomial reflected(Polynomial p);
 
+/// Without the factors that its two polynomials share, as far as the part `rounding` of each
+/// coefficient lets one tell.
+StabilityFunction in_lowest_terms(const StabilityFunction& function, double rounding);
+
 /// A polynomial that comes from rounded coefficients, and what other roundings would make of it.
 struct Blurred {
   Polynomial value;

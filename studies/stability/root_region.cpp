@@ -11,6 +11,9 @@ namespace {
 
 /// Stands for infinity: no method's region changes beyond it.
 constexpr double very_far = 1e9;
+/// Near 0 a root leaves the circle by only z^(order + 1), so that takes many digits to see.
+constexpr double off_circle = 1e-100;
+constexpr int digits_near_circle = 450;
 
 }  // namespace
 
@@ -64,14 +67,13 @@ std::vector<Complex> RootRegion::locus(int angles) const {
   return points;
 }
 
-// Near 0 a root leaves the circle by only z^(order + 1), so this takes many digits.
 std::optional<double> RootRegion::reach(Complex direction) const {
   constexpr double nearest = 1e-4;
   constexpr double stride = 1.02;
   if (terms_.empty()) return std::nullopt;
-  const DigitsScope scope(250);
+  const DigitsScope scope(digits_near_circle);
   const auto is_stable = [&](double length) {
-    return roots_within<Multi>(length * direction, 1 + Multi(std::max(slack_, 1e-100)), terms_);
+    return roots_within<Multi>(length * direction, 1 + Multi(std::max(slack_, off_circle)), terms_);
   };
   double low = nearest;
   if (!is_stable(low)) return 0;
@@ -81,6 +83,11 @@ std::optional<double> RootRegion::reach(Complex direction) const {
   double high = low * stride;
   while (high - low > 1e-13 * high) (is_stable((low + high) / 2) ? low : high) = (low + high) / 2;
   return round_to(low, 10);
+}
+
+bool RootRegion::damps_all_at(Complex z) const {
+  const DigitsScope scope(digits_near_circle);
+  return roots_within<Multi>(z, 1 - Multi(std::max(slack_, off_circle)), terms_);
 }
 
 // No point of the locus is inside the region, so the one nearest to the axis bounds the sector.

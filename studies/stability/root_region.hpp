@@ -18,6 +18,8 @@ class RootRegion {
 
   /// How far the region reaches from 0 in that direction; nothing if there is no end.
   [[nodiscard]] std::optional<double> reach(Complex direction) const;
+  /// Whether all roots lie strictly inside the circle, by more than the slack.
+  [[nodiscard]] bool damps_all_at(Complex z) const;
   /// The half-angle, in degrees, of the widest stable sector around the negative axis.
   [[nodiscard]] double alpha() const;
   [[nodiscard]] double area() const;

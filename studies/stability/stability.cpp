@@ -1,5 +1,7 @@
 #include "sio/studies/stability/stability.hpp"
 
+#include <fmt/format.h>
+
 #include "sio/core/number/convert.hpp"
 #include "sio/core/support/error.hpp"
 #include "sio/core/support/limits.hpp"
@@ -17,10 +19,13 @@ int stability_digits(const MethodDefinition& method) {
 
 Characteristic characteristic_of(const MethodDefinition& method) {
   if (const auto function = method.stability_function())
-    return {{minus({}, function->numerator), function->denominator}};
+    return {{minus({}, function->numerator), cleaned(function->denominator)}};
   auto found = method.characteristic();
   if (!found) throw InputError(quote(method.name()) + " has no known stability function");
-  for (Polynomial& term : found->terms) term = cleaned(term);
+  for (Polynomial& term : found->terms) {
+    term = cleaned(term);
+    limits::stability_degree.check(static_cast<double>(term.size()) - 1, method.name());
+  }
   return *found;
 }
 
@@ -28,34 +33,31 @@ StabilityFunction function_of(const Characteristic& one_step) {
   return {minus({}, one_step.terms.at(0)), one_step.terms.at(1)};
 }
 
-StabilityFunction function_of(const MethodDefinition& method) {
-  const auto function = method.stability_function();
-  return function ? *function : function_of(characteristic_of(method));
-}
-
 /// The stability function that the method's authors meant, as far as its rounding shows it.
 struct Intended {
   Blurred p;
   Blurred q;
 
-  explicit Intended(const MethodDefinition& method) : Intended(method, function_of(method)) {}
-
-  Intended(const MethodDefinition& method, const StabilityFunction& function) {
+  /// Each coefficient may be off by the part `rounding` of itself.
+  Intended(const MethodDefinition& method, const Characteristic& one_step, double rounding) {
     constexpr int roundings = 4;
-    p.value = cleaned(function.numerator);
-    q.value = cleaned(function.denominator);
+    const StabilityFunction function = in_lowest_terms(function_of(one_step), rounding);
+    p.value = function.numerator;
+    q.value = function.denominator;
     limits::stability_degree.check(
         static_cast<double>(std::max(p.value.size(), q.value.size()) - 1), method.name());
-    if (method.rounding() == 0) return;
+    if (rounding == 0) return;
 
     // What an implicit method does at infinity rests on a constant such as gamma, which is often
     // given to just ten digits. The order conditions do not show that, as they hold for any gamma.
     constexpr double usual_constant = 1e-10;
     const bool is_implicit = q.value.size() > 1;
-    const double rounding = std::max(method.rounding(), is_implicit ? usual_constant : 0);
+    rounding = std::max(rounding, is_implicit ? usual_constant : 0);
     for (int variant = 1; variant <= roundings; ++variant) {
-      const DigitsScope fewer(DigitsScope::current() / 4);
-      const StabilityFunction moved = function_of(*method.perturbed(rounding, variant));
+      const DigitsScope fewer(DigitsScope::current() / 3);
+      const StabilityFunction moved = in_lowest_terms(
+          function_of(characteristic_of(*method.perturbed(rounding, variant))), rounding);
+      if (moved.denominator.size() != q.value.size()) continue;
       p.neighbours.push_back(moved.numerator);
       q.neighbours.push_back(moved.denominator);
     }
@@ -125,6 +127,19 @@ void store(const Characteristic& characteristic, Stability& stability) {
     stability.full_terms.push_back(mapped(term, in_full));
 }
 
+// Both roots of a zeta^2 + b zeta + c lie in the unit disc if a - c, a + b + c and a - b + c are
+// not negative. That finds even the narrow gaps in which two of them meet and leave the circle.
+std::optional<double> reach_of_two_roots(const std::vector<Polynomial>& terms) {
+  std::optional<double> reach;
+  const Polynomial sum = minus(terms[2], minus({}, terms[0]));
+  for (const Polynomial& margin :
+       {minus(terms[2], terms[0]), minus(sum, terms[1]), minus(sum, minus({}, terms[1]))}) {
+    if (const auto r = nonnegative_up_to({reflected(margin)}))
+      reach = std::min(round_to(narrow<double>(*r), 10), reach.value_or(HUGE_VAL));
+  }
+  return reach;
+}
+
 Stability analyse_roots(const MethodDefinition& method, const Characteristic& characteristic) {
   Stability result;
   store(characteristic, result);
@@ -132,8 +147,19 @@ Stability analyse_roots(const MethodDefinition& method, const Characteristic& ch
   result.zero_stable = method.is_zero_stable();
   for (const Polynomial& term : characteristic.terms)
     result.characteristic.push_back(coefficients_text(term, method.rounding()));
-  const RootRegion region(characteristic, 100 * method.rounding());
-  result.real_interval = region.reach(-1);
+  const double slack = 100 * method.rounding();
+  const RootRegion region(characteristic, slack);
+  result.is_oscillator = characteristic.is_oscillator;
+  result.real_interval = result.is_oscillator && characteristic.terms.size() == 3 && slack == 0
+                             ? reach_of_two_roots(characteristic.terms)
+                             : region.reach(-1);
+  if (result.is_oscillator) {
+    // Roots that keep their modulus at one step of the interval keep it at all.
+    const double middle = std::min(result.real_interval.value_or(2), 2.0) / 2;
+    result.periodicity_interval = region.damps_all_at(-middle) ? 0 : result.real_interval;
+    result.imaginary_interval = 0;
+    return result;
+  }
   result.imaginary_interval = region.reach({0, 1});
   result.alpha = result.zero_stable ? region.alpha() : 0;
   result.a_stable = result.alpha == 90 && !result.imaginary_interval;
@@ -144,6 +170,59 @@ Stability analyse_roots(const MethodDefinition& method, const Characteristic& ch
                     });
   if (region.is_bounded()) result.area = round_to(region.area(), 3);
   return result;
+}
+
+Stability analyse_function(const MethodDefinition& method, const Characteristic& one_step,
+                           double rounding) {
+  const Intended function(method, one_step, rounding);
+  const Polynomial& p = function.p.value;
+  const Polynomial& q = function.q.value;
+  const auto rounded = [](const Multi& x) { return round_to(narrow<double>(x), 10); };
+
+  Stability result;
+  result.numerator = coefficients_text(p, rounding);
+  result.denominator = coefficients_text(q, rounding);
+  const Characteristic intended{{minus({}, p), q}};
+  store(intended, result);
+  result.zero_stable = method.is_zero_stable();
+  // On the negative axis, R leaves [-1, 1] either upward or downward.
+  for (const auto margin : {Intended::upper_margin, Intended::lower_margin}) {
+    if (const auto r = nonnegative_up_to(function.combined(margin)))
+      result.real_interval = std::min(rounded(*r), result.real_interval.value_or(HUGE_VAL));
+  }
+  if (const auto r = nonnegative_up_to(function.combined(Intended::imaginary_margin)))
+    result.imaginary_interval = rounded(sqrt(*r));
+  result.a_stable = !result.imaginary_interval && has_only_right_roots(q);
+  result.l_stable = result.a_stable && p.size() < q.size();
+  if (!result.real_interval)
+    result.alpha = result.a_stable ? 90 : RootRegion(intended, 100 * rounding).alpha();
+  if (const auto radius = method.iteration_radius()) result.iteration_radius = rounded(*radius);
+  return result;
+}
+
+/// Rounded coefficients are judged both as typed and within their digits.
+Stability analyse_both_readings(const MethodDefinition& method, const Characteristic& one_step) {
+  // With fewer, a number that is near a special one may well be meant, as in theta = 0.5001.
+  constexpr int digits_of_no_accident = 6;
+  const int digits = method.printed_digits();
+  if (one_step.terms[1].size() == 1 || (digits == 0 && method.rounding() == 0))
+    return analyse_function(method, one_step, method.rounding());
+  Stability typed = analyse_function(method, one_step, 0);
+  Stability meant = analyse_function(
+      method, one_step, method.rounding() > 0 ? method.rounding() : std::pow(10.0, 1 - digits));
+  if (typed.property() == meant.property()) return method.rounding() > 0 ? meant : typed;
+  if (digits >= digits_of_no_accident || digits == 0) {
+    meant.other_reading = fmt::format(
+        "{} within the rounding of its coefficients; with every digit taken as exact it is {}",
+        meant.a_stable ? meant.property() : "not A-stable",
+        typed.a_stable ? typed.property() + (typed.l_stable ? "" : " only") : "not A-stable");
+    return meant;
+  }
+  typed.other_reading = fmt::format(
+      "judged as typed; if its coefficients are rounded to {} digits, the method that is meant may "
+      "be {}",
+      digits, meant.a_stable ? meant.property() : "not A-stable");
+  return typed;
 }
 
 }  // namespace
@@ -160,37 +239,17 @@ RootRegion root_region_of(const Stability& stability) {
 
 Region region_of(const MethodDefinition& method) {
   const DigitsScope scope(stability_digits(method));
-  const Intended function(method);
-  return Region({function.p.value, function.q.value});
+  return region_of(analyse_both_readings(method, characteristic_of(method)));
 }
 
 Stability analyse_stability(const MethodDefinition& method) {
   const DigitsScope scope(stability_digits(method));
   const Characteristic characteristic = characteristic_of(method);
-  if (characteristic.terms.size() != 2) return analyse_roots(method, characteristic);
-  const Intended function(method, function_of(characteristic));
-  const Polynomial& p = function.p.value;
-  const Polynomial& q = function.q.value;
-  const auto rounded = [](const Multi& x) { return round_to(narrow<double>(x), 10); };
-
-  Stability result;
-  result.numerator = coefficients_text(p, method.rounding());
-  result.denominator = coefficients_text(q, method.rounding());
-  const Characteristic intended{{minus({}, p), q}};
-  store(intended, result);
-  // On the negative axis, R leaves [-1, 1] either upward or downward.
-  for (const auto margin : {Intended::upper_margin, Intended::lower_margin}) {
-    if (const auto r = nonnegative_up_to(function.combined(margin)))
-      result.real_interval = std::min(rounded(*r), result.real_interval.value_or(HUGE_VAL));
-  }
-  if (const auto r = nonnegative_up_to(function.combined(Intended::imaginary_margin)))
-    result.imaginary_interval = rounded(sqrt(*r));
-  result.a_stable = !result.imaginary_interval && has_only_right_roots(q);
-  result.l_stable = result.a_stable && p.size() < q.size();
-  if (!result.real_interval)
-    result.alpha = result.a_stable ? 90 : RootRegion(intended, 100 * method.rounding()).alpha();
-  if (const Region region({p, q}); region.is_bounded()) result.area = round_to(region.area(), 3);
-  if (const auto radius = method.iteration_radius()) result.iteration_radius = rounded(*radius);
+  if (characteristic.terms.size() != 2 || characteristic.is_oscillator)
+    return analyse_roots(method, characteristic);
+  Stability result = analyse_both_readings(method, characteristic);
+  if (const Region region = region_of(result); region.is_bounded())
+    result.area = round_to(region.area(), 3);
   return result;
 }
 

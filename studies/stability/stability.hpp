@@ -26,11 +26,21 @@ struct Stability {
   /// For a multistep method, in place of R: the polynomial in z at each power of zeta.
   std::vector<std::vector<std::string>> characteristic;
   bool is_exponential = false;  ///< R is exp(z)
+  /// The test equation is y'' = -omega^2 y, so z is -(omega h)^2 and only its real axis counts.
+  bool is_oscillator = false;
+  /// For that: the principal roots have modulus 1 for (omega h)^2 up to here.
+  std::optional<double> periodicity_interval;
+  /// What the other reading of its rounded coefficients gives, if that differs.
+  std::string other_reading;
 
   // The characteristic polynomial to all of its digits, from which the region is drawn.
   int digits = 0;
   std::vector<std::vector<std::string>> full_terms;
 
+  /// "L-stable", "A-stable", or nothing.
+  [[nodiscard]] std::string property() const {
+    return a_stable ? (l_stable ? "L-stable" : "A-stable") : "";
+  }
   [[nodiscard]] bool is_rational() const { return !numerator.empty(); }
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "sio/core/formula/syntax.hpp"
+#include "sio/core/method/tableau.hpp"
 #include "sio/studies/stability/stability.hpp"
 #include "sio/studies/stability/view_plots.hpp"
 
@@ -13,19 +14,25 @@ Record record_of(const MethodDefinition& method, const Stability& stability) {
   // The last digits that are printed.
   const Tolerance length = Tolerance::derived(1e-9);
   const Tolerance area = Tolerance::derived(2e-3);
-  return Record::object({{"method", method.name()},
-                         {"options", method.options()},
-                         {"numerator", stability.numerator},
-                         {"denominator", stability.denominator},
-                         {"a_stable", stability.a_stable},
-                         {"real_interval", {stability.real_interval, length}},
-                         {"area", {stability.area, area}},
-                         {"imaginary_interval", {stability.imaginary_interval, length}},
-                         {"iteration_radius", stability.iteration_radius},
-                         {"l_stable", stability.l_stable},
-                         {"alpha", {stability.alpha, Tolerance::derived(1e-3)}},
-                         {"zero_stable", stability.zero_stable},
-                         {"characteristic", stability.characteristic}});
+  Record record = Record::object({{"method", method.name()},
+                                  {"options", method.options()},
+                                  {"numerator", stability.numerator},
+                                  {"denominator", stability.denominator},
+                                  {"a_stable", stability.a_stable},
+                                  {"real_interval", {stability.real_interval, length}},
+                                  {"area", {stability.area, area}},
+                                  {"imaginary_interval", {stability.imaginary_interval, length}},
+                                  {"iteration_radius", stability.iteration_radius},
+                                  {"l_stable", stability.l_stable},
+                                  {"alpha", {stability.alpha, Tolerance::derived(1e-3)}},
+                                  {"zero_stable", stability.zero_stable},
+                                  {"characteristic", stability.characteristic}});
+  if (stability.is_oscillator)
+    record["periodicity_interval"] = {stability.periodicity_interval, length};
+  if (!stability.other_reading.empty())
+    record["rounding"] = {stability.other_reading, Tolerance::derived()};
+  if (!method.unused_stages().empty()) record["unused_stages"] = method.unused_stages();
+  return record;
 }
 
 Text polynomial_text(const std::vector<std::string>& coefficients) {
@@ -71,10 +78,38 @@ Text function_text(const Stability& stability) {
 
 Text kind_of_stability(const Stability& stability) {
   if (!stability.zero_stable) return "not zero-stable";
-  if (stability.a_stable) return stability.l_stable ? "L-stable" : "A-stable";
+  if (stability.is_oscillator && !stability.periodicity_interval) return "P-stable";
+  if (stability.is_oscillator && !stability.real_interval) return "unconditional";
+  if (stability.a_stable) return stability.property();
   if (stability.alpha == 0) return "conditional";
   return Text::markup(fmt::format("A({:.2f} deg)", stability.alpha),
                       fmt::format("A(${:.2f}^\\circ$)", stability.alpha));
+}
+
+void add_notes(const MethodDefinition& method, const Stability& stability, Table& table) {
+  const Text label = method_text(method.label());
+  if (const Formulas* formulas = method.formulas();
+      formulas != nullptr && !stability.is_oscillator) {
+    if (formulas->solves.kind == ClassKind::semilinear) {
+      table.notes.push_back("For " + label + ", all of f is taken to be in the linear part.");
+    } else if (formulas->solves.species.parts > 1 || uses_split(formulas->equations)) {
+      table.notes.push_back("For " + label + ", all of f is taken to be in f1.");
+    }
+  }
+  if (stability.is_oscillator) {
+    const auto& periodic = stability.periodicity_interval;
+    table.notes.push_back(
+        "For " + label +
+        Text::with_math(", the equation is $y'' = -\\omega^2 y$ and $z = -(\\omega h)^2$. ") +
+        (periodic == 0
+             ? Text("It has no interval of periodicity.")
+             : Text::with_math("Its interval of periodicity in $(\\omega h)^2$ is ") +
+                   (periodic ? "(0, " + fixed(*periodic, 6) + ")." : Text("unbounded."))));
+  }
+  if (!stability.other_reading.empty())
+    table.notes.push_back(label + " is " + stability.other_reading + ".");
+  if (const std::vector<int> unused = method.unused_stages(); !unused.empty())
+    table.notes.push_back(unused_in_words(unused) + " of " + label + ".");
 }
 
 void add_tables(const std::vector<MethodPtr>& methods, Outcomes outcomes, Section& section) {
@@ -103,14 +138,14 @@ void add_tables(const std::vector<MethodPtr>& methods, Outcomes outcomes, Sectio
     const Text label = method_text(methods[i]->label());
     figures.rows.push_back({label, kind_of_stability(stability), size(stability.real_interval, 6),
                             size(stability.imaginary_interval, 6), size(stability.area, 2)});
+    if (stability.is_oscillator)
+      std::fill(figures.rows.back().end() - 2, figures.rows.back().end(), Text());
     functions.rows.push_back({label, function_text(stability)});
     if (!stability.characteristic.empty() && functions.notes.empty())
       functions.notes.push_back(
           Text::with_math("For a multistep method, the characteristic equation, whose roots "
                           "$\\zeta$ take the place of $R$."));
-    if (const Formulas* formulas = methods[i]->formulas();
-        formulas != nullptr && uses_split(formulas->equations))
-      figures.notes.push_back("For " + label + ", all of f is taken to be in f1.");
+    add_notes(*methods[i], stability, figures);
     if (methods[i]->block() > 1)
       functions.notes.push_back(
           "For " + label +
@@ -130,6 +165,7 @@ void add_plots(const std::vector<MethodPtr>& methods, Outcomes outcomes, const P
                Section& section) {
   std::vector<std::vector<PicturedRegion>> groups;
   for (const auto& [i, stability] : results_of<Stability>(outcomes)) {
+    if (stability.is_oscillator) continue;  // its region is an interval
     if (groups.empty() || groups.back().size() == distinct_styles) groups.emplace_back();
     PicturedRegion& entry = groups.back().emplace_back(method_text(methods[i]->label()), stability);
     entry.shaded =

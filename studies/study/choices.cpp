@@ -56,7 +56,7 @@ MethodPtr read_starter(const Fields& fields) {
   if (entry == nullptr || lowercase(trim(entry->source.text)) == "exact") return nullptr;
   MethodPtr starter = entry->shape == Setting::Shape::table ? read_method(*entry, "starter")
                                                             : find_method(entry->single());
-  if (starter->history() + starter->block() > 2)
+  if (starter->has_levels())
     entry->source.fail("a starter is exact, or a one-step method such as rk4 or heun; " +
                        starter->name() + " is not");
   return starter;
@@ -64,16 +64,16 @@ MethodPtr read_starter(const Fields& fields) {
 
 }  // namespace
 
+ProblemChoice choose_problem(const ProblemSource& source, TruthCache& truths) {
+  const ModelPtr model = build_model(source);
+  if (!source.exact.empty()) located(source.exact.front(), [&] { truths.get(model, Precision()); });
+  return {model, problem_text(source, *model)};
+}
+
 std::vector<ProblemChoice> read_problems(const Fields& fields, TruthCache& truths) {
-  std::vector<ProblemChoice> problems;
-  for (const Setting& table : fields.require("problem").each()) {
-    const ProblemSource source = read_problem(table, "");
-    const ModelPtr model = build_model(source);
-    if (!source.exact.empty())
-      located(source.exact.front(), [&] { truths.get(model, Precision()); });
-    problems.push_back({model, problem_text(source, *model)});
-  }
-  return problems;
+  return mapped(fields.require("problem").each(), [&](const Setting& table) {
+    return choose_problem(read_problem(table, ""), truths);
+  });
 }
 
 std::vector<MethodPtr> read_methods(const Fields& fields) {
@@ -100,7 +100,7 @@ std::vector<MethodPtr> read_methods(const Fields& fields) {
         "m goes with the bare method names sio and taylor, or with formulas");
   const MethodPtr starter = read_starter(fields);
   for (MethodPtr& method : methods) {
-    if (starter && method->history() > 1) method = method->started_by(starter);
+    if (starter && method->has_history()) method = method->started_by(starter);
   }
   return methods;
 }

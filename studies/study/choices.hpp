@@ -26,7 +26,8 @@ struct ProblemChoice {
   [[nodiscard]] Text label() const { return model->name.empty() ? statement : Text(model->name); }
 };
 
-/// Checks each exact solution.
+/// These check each exact solution.
+ProblemChoice choose_problem(const ProblemSource& source, TruthCache& truths);
 std::vector<ProblemChoice> read_problems(const Fields& fields, TruthCache& truths);
 
 /// Each of `method`, for each `m` if it is a bare family name, with the SIO options.

@@ -110,7 +110,7 @@ class GroupMaker {
  private:
   void add_method(const MethodPtr& method, const Text& context) {
     for (const Site& site : sites_) {
-      if (method->history() + method->block() > 2 && grid_to(*model_, site).short_last_step)
+      if (method->has_levels() && grid_to(*model_, site).short_last_step)
         throw InputError(
             method->name() +
             " needs equal steps; choose a step that divides the interval, or give --steps");

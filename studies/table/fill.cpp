@@ -55,7 +55,7 @@ void carry_out(PlannedRun& plan, const Arithmetic& arithmetic, TruthCache& truth
     const std::int64_t steps = std::max<std::int64_t>(run.grid.steps, run.method->history());
     if (steps > run.grid.steps)
       run.grid = {run.grid.from, run.grid.from + steps * run.grid.step, run.grid.step, steps};
-    if (needs_true_start(*run.method)) run.start = true_start(*run.method, run.grid, truth);
+    if (needs_true_start(*run.method)) run = with_true_start(run, truth);
   }
   const Observed first =
       observe(run, plan.requests, truth, arithmetic.second.value_or(run.precision));

@@ -47,8 +47,17 @@ struct Tally {
 /// The state, or one observable of it, in one norm.
 class Channel {
  public:
-  Channel(const Model& model, Quantity quantity, State scale)
+  Channel(const Run& run, Quantity quantity, State scale)
       : quantity_(std::move(quantity)), scale_(std::move(scale)) {
+    const Model& model = *run.model;
+    if (run.method) left_out_ = run.method->left_out(model);
+    for (const Expr& x :
+         quantity_.of ? operands_first({quantity_.of->value}) : std::vector<Expr>()) {
+      if (x->kind == Kind::state && std::ranges::count(left_out_, x->index) > 0)
+        throw InputError(
+            fmt::format("{} does not compute {}", run.method->name(), model.variables[x->index]));
+    }
+    if (quantity_.of) left_out_.clear();
     if (!quantity_.of || quantity_.of->value->kind == Kind::state) return;
     program_ = compile({quantity_.of->value}, model.size(), Purpose::values, model.independent);
     evaluator_.emplace(program_, 1, work_);
@@ -62,6 +71,7 @@ class Channel {
   void move_to(const Multi& t, const State& y, const TrueValue& truth, bool is_start) {
     computed_ = seen(t, y);
     if (needs_truth() || is_start) exact_ = seen(t, truth.y);
+    for (const int i : left_out_) computed_[i] = exact_[i] = 0;
     error_ = difference(exact_, computed_);
     for (std::size_t i = 0; i < scale_.size(); ++i) error_[i] /= scale_[i];
     const Multi whole = evaluator_ ? size_of(truth.y) : Multi(0);
@@ -127,6 +137,7 @@ class Channel {
   }
 
   Quantity quantity_;
+  std::vector<int> left_out_;
   State scale_;  ///< of each component, in the relative norm
   Program program_;
   Work work_;
@@ -160,7 +171,7 @@ class Pass {
           (quantity.of ? fingerprint({quantity.of->value}) : name_of(quantity.norm)) +
           (at ? std::to_string(index) : "");
       if (!channels_.contains(key))
-        channels_.try_emplace(key, *run.model, quantity,
+        channels_.try_emplace(key, run, quantity,
                               is_scaled ? relative_scale(*run.model, truth, at) : State());
       channels_.at(key).is_relative |=
           quantity.show == Show::relative || quantity.norm == StateNorm::relative;

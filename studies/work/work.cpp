@@ -48,7 +48,7 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
         truths);
     try {
       const RunResult result = integrate(run);
-      const Multi error = size_of(difference(result.end, end.y));
+      const Multi error = size_of(error_of(run, result.end, end.y));
       const Multi round_off =
           expected_round_off(size, spec.precision, steps) + 100 * end.uncertainty;
       if (error > size && size > 0) throw ComputationError("its error exceeds the solution");

@@ -15,9 +15,10 @@ namespace sio::detail {
 template <Real T>
 BoundStep<T>::BoundStep(const StepGraph& graph, System<T>& system)
     : graph_(graph),
-      model_(system.model()),
+      problem_(in_class(system.shared_model(), graph.solves)),
+      model_(*problem_.model),
       work_(system.work()),
-      size_(system.size()),
+      size_(model_.size()),
       bound_(graph.nodes.size()),
       scalars_(graph) {
   if (graph.first_use_of_split && model_.split.empty()) {
@@ -126,6 +127,16 @@ void BoundStep<T>::bind(int index) {
       bound.duration = scalars_.add(node.factors[0]);
       break;
     case StepOp::componentwise: bound.evaluator = own_evaluator({node.formula}, 2, size_); break;
+    case StepOp::pair:
+      bound.picks = tabulated(size_, [&](int i) {
+        return std::pair<std::size_t, int>(problem_.is_second[i] ? 1 : 0, i);
+      });
+      break;
+    case StepOp::velocities:
+      bound.picks = tabulated(size_, [&](int i) {
+        return std::pair<std::size_t, int>(0, problem_.source(i, Part::second));
+      });
+      break;
     default: break;
   }
 }

@@ -4,6 +4,7 @@
 #include <deque>
 #include <map>
 
+#include "sio/core/method/formula/class_model.hpp"
 #include "sio/core/method/formula/coefficients.hpp"
 #include "sio/core/method/formula/flow.hpp"
 #include "sio/core/method/formula/square.hpp"
@@ -35,6 +36,8 @@ class BoundStep {
     Evaluator<T>* evaluator = nullptr;
     Flow<T>* flow = nullptr;
     Site* site = nullptr;
+    /// For a node that only moves numbers: the input and the component that each of its own is.
+    std::vector<std::pair<std::size_t, int>> picks{};
   };
   struct BoundMatrix {
     const T* factor = nullptr;
@@ -44,6 +47,7 @@ class BoundStep {
   /// Throws InputError if the formulas need a split that the problem does not have.
   BoundStep(const StepGraph& graph, System<T>& system);
 
+  [[nodiscard]] const ClassModel& problem() const { return problem_; }
   [[nodiscard]] T* value(int node) { return &values_[node * size_]; }
   [[nodiscard]] const Bound& operator[](int node) const { return bound_[node]; }
   [[nodiscard]] const BoundMatrix& operator[](const MatrixForm& matrix) const {
@@ -59,6 +63,7 @@ class BoundStep {
   Site& site(const std::string& kind, int point, const Scalar& time, Part part);
 
   const StepGraph& graph_;
+  ClassModel problem_;
   const Model& model_;
   Work& work_;
   int size_;

@@ -9,23 +9,27 @@
 namespace sio::detail {
 namespace {
 
-/// How much of y there is in a node, as h goes to zero. `weights` has those known so far.
-double weight_of_y(const StepGraph& graph, int index, std::map<int, double>& weights) {
+/// How much of y, or of the second state, there is in a node, as h goes to zero. `weights` has
+/// those known so far.
+double weight_of_y(const StepGraph& graph, int index, bool is_second,
+                   std::map<int, double>& weights) {
   const auto [known, is_new] = weights.try_emplace(index, 0);
   if (!is_new) return known->second;
   const StepNode& node = graph.nodes[index];
-  double weight = node.operation == StepOp::level || node.name.starts_with("y[") ? 1 : 0;
+  if (node.is_named_level())
+    return weights[index] = (node.side == Part::second) == is_second ? 1 : 0;
+  double weight = 0;
   if (node.operation == StepOp::flow || (node.operation == StepOp::phi_product && node.index == 0))
-    weight = weight_of_y(graph, node.inputs.back(), weights);
+    weight = weight_of_y(graph, node.inputs.back(), is_second, weights);
   for (std::size_t i = 0; node.operation == StepOp::combination && i < node.inputs.size(); ++i) {
     if (node.factors[i].power == 0)
-      weight +=
-          narrow<double>(node.factors[i].sample) * weight_of_y(graph, node.inputs[i], weights);
+      weight += narrow<double>(node.factors[i].sample) *
+                weight_of_y(graph, node.inputs[i], is_second, weights);
   }
   for (const StepBlock& block : graph.blocks) {
     const auto place = std::ranges::find(block.unknowns, index);
     if (weight == 0 && place != block.unknowns.end())
-      weight = weight_of_y(graph, block.images[place - block.unknowns.begin()], weights);
+      weight = weight_of_y(graph, block.images[place - block.unknowns.begin()], is_second, weights);
   }
   return weights[index] = weight;
 }
@@ -43,9 +47,14 @@ ImplicitBlock<T>::ImplicitBlock(StepMachine<T>& machine, const StepBlock& block,
       w_(start_),
       solver_(*this, unknowns_, 8 * std::ssize(block.nodes) * size_, machine.work()) {
   const StepGraph& graph = machine.graph();
-  std::map<int, double> weights;
-  for (const int unknown : block.unknowns)
-    is_state_.push_back(std::abs(weight_of_y(graph, unknown, weights) - 1) < 0.5);
+  near_.resize(block.unknowns.size());
+  for (const int side : {1, 0}) {
+    std::map<int, double> weights;
+    for (std::size_t i = 0; i < near_.size(); ++i) {
+      if (std::abs(weight_of_y(graph, block.unknowns[i], side == 1, weights) - 1) < 0.5)
+        near_[i] = side;
+    }
+  }
   const std::set<int> own(block.nodes.begin(), block.nodes.end());
   for (const StepBlock& other : graph.blocks) {
     if (&other == &block) continue;
@@ -89,9 +98,9 @@ void ImplicitBlock<T>::link_derivatives() {
 }
 
 template <Real T>
-void ImplicitBlock<T>::solve(const Vector<T>& latest) {
+void ImplicitBlock<T>::solve(const std::array<const T*, 2>& latest) {
   for (int k = 0; k < unknowns_; ++k) {
-    if (is_state_[k / size_]) kernel::assign(start_[k], latest[k % size_]);
+    if (const auto side = near_[k / size_]) kernel::assign(start_[k], latest.at(*side)[k % size_]);
   }
   solver_.solve(kind_, start_, w_);
   for (std::size_t i = 0; i < block_.unknowns.size(); ++i)

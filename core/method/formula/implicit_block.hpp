@@ -12,8 +12,8 @@ class ImplicitBlock final : private ImplicitEquation<T> {
  public:
   ImplicitBlock(StepMachine<T>& machine, const StepBlock& block, SolverKind kind);
 
-  /// `latest` is the newest level of the history.
-  void solve(const Vector<T>& latest);
+  /// `latest` is the newest level of the history: as the first of two states, and as the second.
+  void solve(const std::array<const T*, 2>& latest);
 
  private:
   /// The derivative of a node with respect to one input.
@@ -45,7 +45,8 @@ class ImplicitBlock final : private ImplicitEquation<T> {
   SolverKind kind_;
   int size_;
   int unknowns_;
-  std::vector<bool> is_state_;  ///< an unknown is near y, or else is a slope or a change
+  /// The one of those that each unknown is near; none for a slope or a change.
+  std::vector<std::optional<int>> near_;
   bool is_affine_ = true;
   bool is_used_later_ = false;  ///< some node other than the unknowns
 

@@ -11,8 +11,8 @@ template <Real T>
 StepMachine<T>::StepMachine(const StepGraph& graph, System<T>& system)
     : graph_(graph),
       work_(system.work()),
-      size_(system.size()),
       bound_(graph, system),
+      size_(bound_.problem().model->size()),
       stamps_(graph.nodes.size()),
       point_(size_) {}
 
@@ -191,7 +191,10 @@ template <Real T>
         return false;
       }
       return true;
-    default: return true;
+    default:
+      for (const auto& [input, component] : bound.picks)
+        kernel::assign(*out++, value(form.inputs[input])[component]);
+      return true;
   }
 }
 

@@ -54,8 +54,8 @@ class StepMachine {
 
   const StepGraph& graph_;
   Work& work_;
-  int size_;
   BoundStep<T> bound_;
+  int size_;
   std::vector<Stamp> stamps_;
   Stamp clock_ = 0;
   Fault fault_{};

@@ -18,6 +18,12 @@ std::vector<Entry<T>> derivative_pattern(StepMachine<T>& machine, int node, std:
       entries.push_back({row, column});
     return entries;
   }
+  if (const auto& picks = machine.bound()[node].picks; !picks.empty()) {
+    for (int row = 0; row < machine.size(); ++row) {
+      if (picks[row].first == input) entries.push_back({row, picks[row].second, T(1)});
+    }
+    return entries;
+  }
   const bool is_diagonal =
       form.operation == StepOp::combination || form.operation == StepOp::componentwise;
   if (!is_diagonal) limits::matrix_function.check(machine.size(), form.where.line->place);
@@ -34,6 +40,8 @@ template <Real T>
 bool is_linear_in(StepMachine<T>& machine, int node, std::size_t input) {
   const StepNode& form = machine.graph().nodes[node];
   switch (form.operation) {
+    case StepOp::pair:
+    case StepOp::velocities:
     case StepOp::combination: return true;
     case StepOp::jacobian_product:
     case StepOp::phi_product: return input + 1 == form.inputs.size();
@@ -90,7 +98,7 @@ void differentiate_node(StepMachine<T>& machine, int node, std::size_t input,
     const Evaluator<T>& jacobian = machine.jacobian_at(*machine.bound()[node].site);
     for (int i = 0; i < std::ssize(entries); ++i)
       kernel::assign(entries[i].value, *jacobian.output(i));
-  } else {
+  } else if (machine.bound()[node].picks.empty()) {
     differentiate_numerically(machine, node, form.inputs[input], entries);
   }
 }

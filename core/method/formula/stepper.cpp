@@ -1,5 +1,6 @@
 #include "sio/core/method/formula/stepper.hpp"
 
+#include "sio/core/expression/evaluate.hpp"
 #include "sio/core/method/formula/implicit_block.hpp"
 
 namespace sio::detail {
@@ -9,7 +10,12 @@ template <Real T>
 class FormulaStepper {
  public:
   FormulaStepper(System<T>& system, std::shared_ptr<const StepGraph> graph, SolverKind solver)
-      : graph_(std::move(graph)), machine_(*graph_, system), stages_(1) {
+      : graph_(std::move(graph)),
+        machine_(*graph_, system),
+        size_(system.size()),
+        is_plain_(machine_.size() == size_ && problem().partner.empty()),
+        stages_(1),
+        loaded_(2, Vector<T>(machine_.size())) {
     for (const StepBlock& block : graph_->blocks) {
       if (block.unknowns.empty()) {
         std::ranges::copy(block.nodes, std::back_inserter(stages_.back().nodes));
@@ -17,17 +23,23 @@ class FormulaStepper {
         stages_.push_back({std::make_unique<ImplicitBlock<T>>(machine_, block, solver), {}});
       }
     }
-    for (int node = 0; node < std::ssize(graph_->nodes); ++node) {
-      if (graph_->nodes[node].operation == StepOp::level) levels_.push_back(node);
+    for (const Carried& entry : graph_->carried) {
+      between_ = std::max(between_, entry.slot + 1 - graph_->history);
+      offsets_.push_back(is_plain_ ? T(0) : constant_value<T>(entry.offset));
     }
-    if (graph_->history > 1 && graph_->results.size() == 1) find_carried_nodes();
+    find_carried_nodes();
   }
 
   void step(const T& t, const T& h, Levels<T> levels) {
     if (handed_out_ == 0) compute(t, h, levels);
-    for (std::size_t i = 1; i < levels.size(); ++i) levels[i - 1].swap(levels[i]);
-    const T* result = machine_.value(graph_->results[handed_out_]);
-    for (int i = 0; i < machine_.size(); ++i) kernel::assign(levels.back()[i], result[i]);
+    for (std::size_t i = between_ + 1; i < levels.size(); ++i) levels[i - 1].swap(levels[i]);
+    const auto [first, second] = graph_->results[handed_out_];
+    const T* result = machine_.value(first);
+    for (int i = 0; i < size_; ++i) {
+      kernel::assign(
+          levels.back()[i],
+          (first != second && problem().is_second[i] ? machine_.value(second) : result)[i]);
+    }
     if (++handed_out_ == graph_->results.size()) handed_out_ = 0;
   }
 
@@ -37,57 +49,101 @@ class FormulaStepper {
     std::unique_ptr<ImplicitBlock<T>> implicit;
     std::vector<int> nodes;
   };
-  struct Carried {
-    int level;
+  struct Kept {
     int to;
     int from;
   };
 
+  [[nodiscard]] const ClassModel& problem() { return machine_.bound().problem(); }
+
   /// f[n-1] is the f[n] of the step before, and is not evaluated again.
   void find_carried_nodes() {
-    std::vector<int> at_levels;
+    const std::vector<Carried>& carried = graph_->carried;
+    std::multimap<int, int> at_levels;
     for (const StepBlock& block : graph_->blocks) {
-      std::ranges::copy_if(block.nodes, std::back_inserter(at_levels), [&](int index) {
+      for (const int index : block.nodes) {
         const StepNode& node = graph_->nodes[index];
-        return (node.operation == StepOp::slope || node.operation == StepOp::taylor_term) &&
-               graph_->nodes[node.inputs[0]].operation == StepOp::level;
-      });
+        if (node.operation == StepOp::slope || node.operation == StepOp::taylor_term)
+          at_levels.emplace(node.inputs[0], index);
+      }
     }
     const DigitsScope scope(scalar_digits);
-    const auto level_of = [&](const StepNode& node) { return graph_->nodes[node.inputs[0]].index; };
-    for (const int to : at_levels) {
-      const StepNode& older = graph_->nodes[to];
-      const auto from = std::ranges::find_if(at_levels, [&](int index) {
-        const StepNode& newer = graph_->nodes[index];
-        return newer.operation == older.operation && newer.part == older.part &&
-               newer.index == older.index && level_of(newer) == level_of(older) + 1 &&
-               (newer.time - older.time - Scalar::step()).is_zero();
-      });
-      if (from != at_levels.end()) carried_.push_back({level_of(older), to, *from});
+    for (std::size_t i = 0; i < carried.size() && graph_->block() == 1; ++i) {
+      if (carried[i].source == Carried::none) continue;
+      for (const auto& [level, to] : at_levels) {
+        const StepNode& older = graph_->nodes[to];
+        const auto from = std::ranges::find_if(at_levels, [&](const auto& other) {
+          const StepNode& newer = graph_->nodes[other.second];
+          return other.first == carried[carried[i].source].node &&
+                 newer.operation == older.operation && newer.part == older.part &&
+                 newer.index == older.index &&
+                 (!graph_->solves.names_time() ||
+                  (newer.time - older.time - Scalar::step()).is_zero());
+        });
+        if (level == carried[i].node && from != at_levels.end())
+          kept_.push_back({to, from->second});
+      }
     }
-    std::ranges::sort(carried_, {}, &Carried::level);
+  }
+
+  [[nodiscard]] Vector<T>& level_of(const Carried& entry, Levels<T> levels) const {
+    return levels[entry.slot < graph_->history ? between_ + entry.slot
+                                               : entry.slot - graph_->history];
+  }
+
+  /// One side of a level as the step holds it, with the states that carry time.
+  const T* load(const Vector<T>& level, Part side, const T& time) {
+    if (is_plain_) return level.data();
+    Vector<T>& state = loaded_[side == Part::second ? 1 : 0];
+    const bool is_velocity = side == Part::second && !problem().partner.empty();
+    for (int i = 0; i < size_; ++i) kernel::assign(state[i], level[problem().source(i, side)]);
+    for (int i = size_; i < machine_.size(); ++i) state[i] = is_velocity ? T(1) : time;
+    return state.data();
   }
 
   void compute(const T& t, const T& h, Levels<T> levels) {
     machine_.begin_step(t, h);
-    for (const int node : levels_) machine_.set(node, levels[graph_->nodes[node].index].data());
+    auto offset = offsets_.begin();
+    for (const Carried& entry : graph_->carried) {
+      if (machine_.size() > size_) time_ = t + *offset++ * h;
+      if (entry.node != Carried::none)
+        machine_.set(entry.node, load(level_of(entry, levels), entry.side, time_));
+    }
     for (const Stage& stage : stages_) {
-      if (stage.implicit) stage.implicit->solve(levels.back());
+      if (stage.implicit)
+        stage.implicit->solve(
+            {load(levels.back(), Part::first, t), load(levels.back(), Part::second, t)});
       if (!machine_.compute(stage.nodes)) throw StepError(machine_.fault());
     }
-    for (const Carried& carried : carried_) {
-      machine_.set(carried.to, machine_.value(carried.from));
+    for (const auto& [to, from] : kept_) {
+      machine_.set(to, machine_.value(from));
       if (!is_first_step_) continue;
-      for (Stage& stage : stages_) std::erase(stage.nodes, carried.to);
+      for (Stage& stage : stages_) std::erase(stage.nodes, to);
     }
     is_first_step_ = false;
+    if (between_ > 0) move_levels_between(levels);
+  }
+
+  void move_levels_between(Levels<T> levels) {
+    for (const Carried& entry : graph_->carried) {
+      if (entry.slot < graph_->history) continue;
+      const T* next = entry.result == Carried::none
+                          ? level_of(graph_->carried[entry.source], levels).data()
+                          : machine_.value(entry.result);
+      std::copy_n(next, size_, level_of(entry, levels).data());
+    }
   }
 
   std::shared_ptr<const StepGraph> graph_;
   StepMachine<T> machine_;
+  int size_;       ///< of the problem, without the states that carry time
+  bool is_plain_;  ///< the step holds a level just as the problem does
+  int between_ = 0;
   std::vector<Stage> stages_;
-  std::vector<int> levels_;
-  std::vector<Carried> carried_;
+  std::vector<Kept> kept_;  ///< the oldest first
+  std::vector<T> offsets_;
+  std::vector<Vector<T>> loaded_;
+  T time_ = 0;
   bool is_first_step_ = true;
   std::size_t handed_out_ = 0;
 };
