@@ -63,6 +63,13 @@ class StepProver {
 
   [[nodiscard]] Proof prove(std::optional<int> claimed) const {
     Proof proof = conditions(LocalErrors::carried);
+    // A short number that meets the claim as it stands is meant so, like theta = 0.5001.
+    if (claimed && proof.order > claimed && proof.is_rounded() &&
+        proof.printed_digits < digits_of_no_accident) {
+      if (const Proof exact = check_conditions(scheme_of(graph_), {}, effort_);
+          exact.order == claimed)
+        proof = exact;
+    }
     if (graph_.solves.kind == ClassKind::second_order) {
       if (std::ranges::count(graph_.carried, Part::second, &Carried::side) == 0) {
         lose_one_order(proof);
@@ -142,17 +149,16 @@ Species exchanged(Species species) {
 std::vector<NarrowerClass> classes_within(const StepGraph& graph) {
   Species undamped = Species::nystrom();
   undamped.has_velocities = true;
+  Species autonomous = Species::nystrom();
+  autonomous.rules[1].reads_time = false;
   switch (graph.solves.kind) {
     case ClassKind::second_order: return {{undamped, "y'' = f(t, y)"}};
     case ClassKind::partitioned:
-      return {{Species::separable(), "q' = g(p); p' = f(q)"},
-              {Species::nystrom(), "q' = p; p' = f(t, q)"}};
+      return {{Species::separable(), "q' = g(p); p' = f(q)"}, {autonomous, "q' = p; p' = f(q)"}};
     case ClassKind::general: break;
     default: return {};
   }
   if (!graph.first_use_of_split) return {{Species::linear(), "y' = A(t)*y"}};
-  Species autonomous = Species::nystrom();
-  autonomous.rules[1].reads_time = false;
   return {{Species::semilinear(), "y' = L*y + N(t, y)"},
           {exchanged(Species::semilinear()), "y' = L*y + N(t, y)"},
           {Species::separable(), "q' = g(p); p' = f(q)"},

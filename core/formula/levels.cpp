@@ -29,7 +29,7 @@ class LevelSorter {
     const Part main = graph_.solves.has_two_states() ? Part::first : Part::whole;
     if (!whole_.contains(main) || builder_.residuals.empty()) fail_without_step();
     long top = whole_[main].rbegin()->first;
-    const int newest = whole_[main].rbegin()->second;
+    const Location newest = graph_.nodes[whole_[main].rbegin()->second].where;
     if (whole_.contains(Part::second)) top = std::max(top, whole_[Part::second].rbegin()->first);
     make_whole_level_new(top);
     const bool has_between = find_history_between();
@@ -48,7 +48,7 @@ class LevelSorter {
     int slot = graph_.history;
     for (const auto& [key, track] : between_) carry_between(key.first, track, slot);
     graph_.omits_second_state = main == Part::first && !whole_.contains(Part::second);
-    if (graph_.omits_second_state) stand_in_for_second_state(graph_.nodes[newest].where);
+    if (graph_.omits_second_state) stand_in_for_second_state(newest);
   }
 
  private:

@@ -287,7 +287,17 @@ bool is_linear_in_y_and_z(const StepGraph& graph, const std::vector<Laurents>& m
       step.advance(history(scale), has_two ? scale * scale : scale)[newest].from_constant(terms));
 }
 
-std::optional<Characteristic> rational_form(const StepGraph& graph, int degree) {
+/// Whether the one root that is not zero is exp(steps z), where rounding may have moved `steps`.
+bool is_exponential(const std::vector<Polynomial>& terms, int steps, double slack) {
+  const Polynomial& root = terms[terms.size() - 2];
+  Polynomial wanted = exponential_series(root.size());
+  for (std::size_t k = 0; k < wanted.size(); ++k) wanted[k] *= -pow(-root[1], k);
+  return abs(root[1] + steps) <= slack + round_off_part() && agree(root, wanted) &&
+         std::all_of(terms.begin(), terms.end() - 2,
+                     [](const Polynomial& term) { return agree(term, Polynomial(term.size())); });
+}
+
+std::optional<Characteristic> rational_form(const StepGraph& graph, int degree, double slack) {
   constexpr int spare_terms = 12;  // to tell an end from a pause, and to outlast cancellation
   const int stride = graph.solves.has_two_states() ? 2 : 1;
   const bool solves =
@@ -310,9 +320,7 @@ std::optional<Characteristic> rational_form(const StepGraph& graph, int degree) 
       mixture[k] = mixture[k] * sqrt(Multi(3)) + terms.back()[k];
   }
   if (!solves) return Characteristic{terms};
-  Polynomial exponential = exponential_series(count);
-  for (std::size_t k = 0; k < count; ++k) exponential[k] *= -pow(Multi(graph.block()), k);
-  if (terms.size() == 2 && agree(terms[0], exponential)) return Characteristic{{}, true};
+  if (is_exponential(terms, graph.block(), slack)) return Characteristic{{}, true};
   const auto [denominator, length] = shortest_recurrence(mixture, round_off_part());
   if (2 * length + spare_terms / 2 > count) return std::nullopt;
   for (Polynomial& term : terms) {
@@ -338,11 +346,11 @@ int degree_in_z(const StepGraph& graph) {
   return degree;
 }
 
-std::optional<Characteristic> characteristic_of(const StepGraph& graph) {
+std::optional<Characteristic> characteristic_of(const StepGraph& graph, double slack) {
   try {
-    // Stages that are solved together, or twice over, count more than once in the bound.
-    auto found =
-        rational_form(graph, std::min<int>(degree_in_z(graph), 2 * limits::stability_degree.most));
+    // The bound may well be above the degree, so it gets some room.
+    auto found = rational_form(
+        graph, std::min<int>(degree_in_z(graph), 2 * limits::stability_degree.most), slack);
     if (found) found->is_oscillator = graph.solves.has_two_states();
     return found;
   } catch (const NoLaurent&) {

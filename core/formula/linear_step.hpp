@@ -13,8 +13,8 @@ namespace sio::detail {
 int degree_in_z(const StepGraph& graph);
 
 /// At the digits in force. Nothing if the step is not linear on that equation, or is neither
-/// rational in z nor exact.
-std::optional<Characteristic> characteristic_of(const StepGraph& graph);
+/// rational in z nor exact to within `slack`.
+std::optional<Characteristic> characteristic_of(const StepGraph& graph, double slack);
 
 /// Dahlquist's root condition, at h = 0. Roots may lie up to `slack` outside the unit circle, and
 /// for y'' = f those on it may be double.

@@ -22,6 +22,8 @@ struct TypedConstant {
   Multi above;
   Multi below = 1;
   bool is_decimal = false;
+  bool is_divisor = false;
+  std::string text{};  ///< without spaces
 
   [[nodiscard]] Multi value() const { return above / below; }
 };
@@ -49,6 +51,10 @@ void find_constants(const Source& line, std::size_t index, std::vector<TypedCons
         constant.sign = "+";
     }
     constant.to = tokens[at].offset + tokens[at].text.size();
+    constant.is_divisor = is(first - 1, {slash}) && constant.above != 0;
+    constant.text = replace_all(
+        encode_utf8(decode_utf8(line.text).substr(constant.from, constant.to - constant.from)), " ",
+        "");
     found.push_back(constant);
   }
 }
@@ -59,8 +65,11 @@ Multi dot_of(const std::vector<Multi>& a, const std::vector<Multi>& b) {
 
 class MisprintSearch {
  public:
-  MisprintSearch(const Suspect& suspect, const Proof& proof)
-      : suspect_(suspect), proof_(proof), lines_(suspect.formulas.lines) {
+  MisprintSearch(const Suspect& suspect, const Proof& proof, int printed_digits)
+      : suspect_(suspect),
+        proof_(proof),
+        lines_(suspect.formulas.lines),
+        printed_digits_(printed_digits) {
     append(lines_, suspect.formulas.parameters);
     // A few orders past the first failure leave few constants that can explain it.
     constexpr int fewest_orders = 5;
@@ -72,8 +81,7 @@ class MisprintSearch {
 
   /// In words, the changes that restore the order.
   std::vector<std::string> run() {
-    constexpr std::size_t most_proofs = 6;
-    constexpr std::size_t most_named = 2;
+    constexpr std::size_t most_proofs = 8;
     std::vector<TypedConstant> constants;
     for (std::size_t i = 0; i < lines_.size(); ++i) find_constants(lines_[i], i, constants);
     const StepGraph graph = suspect_.graph_of(suspect_.formulas);
@@ -83,19 +91,27 @@ class MisprintSearch {
       errors_ = errors;
       base_ = residuals(suspect_.formulas);
       for (const TypedConstant& constant : constants) {
-        if (base_ && work_ < most_work) append(guesses, guesses_at(constant));
+        if (work_ < most_work) append(guesses, guesses_at(constant));
       }
       if (std::ranges::count(graph.carried, Carried::none, &Carried::source) == 1 ||
           graph.solves.has_two_states())
         break;
       order_ = suspect_.claimed;
     }
-    std::ranges::stable_sort(guesses, {}, &Guess::left);
+    // A slip changes few characters, so the changes that keep the most of them come first.
+    std::ranges::stable_sort(guesses, {}, &Guess::edits);
     std::vector<std::string> changes;
-    for (std::size_t i = 0;
-         i < std::min(guesses.size(), most_proofs) && changes.size() < most_named; ++i) {
-      const auto words = checked(guesses[i]);
-      if (words && std::ranges::count(changes, *words) == 0) changes.push_back(*words);
+    std::optional<std::size_t> fewest_edits;
+    for (std::size_t i = 0; i < std::min(guesses.size(), most_proofs); ++i) {
+      const auto& [constant, value, edits] = guesses[i];
+      const std::string words =
+          fmt::format("at {}, column {}, {} should be {}", lines_[constant.line].place,
+                      constant.from + 1, printable(constant.text), value);
+      if (edits > fewest_edits.value_or(edits) || std::ranges::count(changes, words) > 0 ||
+          !restores(guesses[i]))
+        continue;
+      fewest_edits = edits;
+      changes.push_back(words);
     }
     return changes;
   }
@@ -108,8 +124,8 @@ class MisprintSearch {
 
   struct Guess {
     TypedConstant constant;
-    Multi value;
-    double left;  ///< log10 of the part of the residuals that remains, to a whole number
+    std::string value;
+    std::size_t edits;
   };
 
   [[nodiscard]] Formulas with(const TypedConstant& constant, const std::string& value) const {
@@ -143,116 +159,122 @@ class MisprintSearch {
 
   std::optional<std::vector<Multi>> residuals(const TypedConstant& constant, const Multi& value) {
     try {
-      return residuals(with(constant, to_short(value, DigitsScope::current())));
+      auto all = residuals(with(constant, to_short(value, DigitsScope::current())));
+      // A level that is moved makes another kind of method, with other conditions.
+      return !all || !base_ || all->size() == base_->size() ? all : std::nullopt;
     } catch (const InputError&) {
       return std::nullopt;
     }
   }
 
   [[nodiscard]] double part_left(const std::vector<Multi>& now) const {
-    return log10_of(dot_of(now, now) / dot_of(*base_, *base_)) / 2;
+    return log10_of(dot_of(now, now) / (base_ ? dot_of(*base_, *base_) : Multi(1))) / 2;
   }
 
-  /// An index, a bound or an exponent takes only whole values, and a divisor may have no gentle
-  /// path to its value, so there are several tries.
+  [[nodiscard]] bool explains(const std::optional<std::vector<Multi>>& now) const {
+    return now && part_left(*now) <
+                      std::log10(base_ ? unexplained_part : unexplained_part * unexplained_part);
+  }
+
   std::vector<Guess> guesses_at(const TypedConstant& constant) {
-    std::vector<Guess> found;
-    const auto keep = [&](const Multi& value, const std::optional<std::vector<Multi>>& now) {
-      if (now && part_left(*now) < std::log10(unexplained_part))
-        found.push_back({constant, value, std::round(std::max(part_left(*now), -30.0))});
-    };
+    constexpr int most_counted = 9;
     const Multi typed = constant.value();
-    if (const auto best = least_squares(constant)) {
-      keep(best->first, best->second);
-      if (found.empty() && typed != 0) keep(-typed, residuals(constant, -typed));
-    } else if (!constant.is_decimal) {
-      for (const int change : {-1, 1}) keep(typed + change, residuals(constant, typed + change));
+    std::optional<Multi> best = base_ ? least_squares(constant) : std::nullopt;
+    // An index or an exponent cannot move freely, and a sign may lie across a ridge.
+    std::vector<Multi> others{-typed};
+    for (int k = 0; k <= most_counted && !constant.is_decimal && constant.below == 1 &&
+                    abs(typed) <= most_counted;
+         ++k)
+      others.emplace_back(typed < 0 ? -k : k);
+    for (const Multi& other : others) {
+      if (!best && other != typed && explains(residuals(constant, other))) best = other;
     }
-    return found;
+    return mapped(best ? spellings(constant, *best) : std::vector<std::string>(),
+                  [&](const std::string& value) {
+                    return Guess{constant, value, edit_distance(constant.text, value)};
+                  });
   }
 
-  /// Nothing if the constant cannot move freely.
-  std::optional<std::pair<Multi, std::vector<Multi>>> least_squares(const TypedConstant& constant) {
+  /// The value that explains the residuals, if one is found. A divisor moves by its reciprocal.
+  std::optional<Multi> least_squares(const TypedConstant& constant) {
     constexpr int most_iterations = 25;
     constexpr double slow_progress = 0.02;  // digits, in an iteration
-    Multi value = constant.value();
-    Multi step = (abs(value) + 1) / 1'000'003;
-    auto now = residuals(constant, value + 2 * step);
-    std::optional<std::vector<Multi>> before;
-    value += 2 * step;
-    step = -step;
-    for (int iteration = 0; now && iteration < most_iterations; ++iteration) {
-      before = std::exchange(now, residuals(constant, value += step));
-      if (!now || now->size() != before->size()) break;
+    const auto value_at = [&](const Multi& x) { return constant.is_divisor ? Multi(1 / x) : x; };
+    Multi x = value_at(constant.value());
+    Multi step = (abs(x) + 1) / 1'000'003;
+    auto now = base_;
+    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+      const auto before = std::exchange(now, residuals(constant, value_at(x += step)));
+      if (!now || !before) return std::nullopt;
       const auto moved =
           tabulated(now->size(), [&](std::size_t k) { return Multi((*now)[k] - (*before)[k]); });
-      const bool has_settled =
-          iteration > 2 && std::abs(part_left(*before) - part_left(*now)) < slow_progress;
-      if (has_settled ||
+      if ((iteration > 2 && std::abs(part_left(*before) - part_left(*now)) < slow_progress) ||
           log10_of(dot_of(moved, moved)) < 2 * (proof_guard_digits - DigitsScope::current()))
-        return std::pair(value, *now);
+        break;
       const Multi along = dot_of(moved, *now) / dot_of(moved, moved);
-      // Most constants cannot explain even a tenth of it, and are dropped at once.
-      if (iteration == 0 && 10 * along * dot_of(moved, *now) < dot_of(*now, *now))
-        return std::pair(value, *now);
+      // Most constants cannot explain even a tenth, and are dropped at once.
+      if (iteration == 0 && 10 * along * dot_of(moved, *now) < dot_of(*now, *now)) break;
       step *= -along;
     }
-    return before ? std::optional(std::pair(value, now.value_or(*before))) : std::nullopt;
+    return explains(now) ? std::optional(value_at(x)) : std::nullopt;
   }
 
-  /// Ways to print the value, the likeliest first: a slip leaves most of what was typed.
-  [[nodiscard]] std::vector<std::string> spellings(const Guess& guess) const {
+  /// Ways to print the value. Among rounded numbers it is known only as well as they are.
+  [[nodiscard]] std::vector<std::string> spellings(const TypedConstant& typed,
+                                                   const Multi& value) const {
     constexpr double near_whole = 1e-3;
+    constexpr int unsure_digits = 3;
     constexpr int most_digits = 40;
-    const TypedConstant& typed = guess.constant;
+    const int digits =
+        printed_digits_ > 0 ? std::min(printed_digits_, most_digits) : most_digits / 2;
     const auto whole = [](const Multi& x) { return simplest_fraction(round(x), 0).str(); };
     const auto is_whole = [&](const Multi& x) { return abs(x - round(x)) < near_whole; };
-    const std::string minus = guess.value < 0 ? "-" : "";
-    std::vector<std::string> all;
-    if (const Multi above = guess.value * typed.below; !typed.is_decimal && is_whole(above))
+    const std::string decimal = to_short(value, digits);
+    std::vector<std::string> all{decimal};
+    if (typed.is_decimal) {
+      // All that was typed, but for the first two digits that differ.
+      std::string mended = typed.text;
+      const auto differs = std::ranges::mismatch(mended, decimal);
+      std::copy_n(
+          differs.in2,
+          std::min({mended.end() - differs.in1, decimal.end() - differs.in2, std::ptrdiff_t{2}}),
+          differs.in1);
+      for (const std::string& other :
+           {mended, to_short(value, std::max(digits - unsure_digits, 1))}) {
+        const bool is_number = other.find_first_not_of("0123456789.", 1) == std::string::npos &&
+                               std::ranges::count(other, '.') < 2;
+        if (is_number && log10_of(parse_decimal(other) - value) < unsure_digits + 1 - digits)
+          all.push_back(other);
+      }
+      return all;
+    }
+    if (const Multi above = value * typed.below; is_whole(above))
       all.push_back(whole(above) + (typed.below == 1 ? "" : "/" + whole(typed.below)));
-    if (const Multi below = abs(typed.above / guess.value);
-        !typed.is_decimal && guess.value != 0 && below >= 1 && is_whole(below))
-      all.push_back(minus + whole(abs(typed.above)) + "/" + whole(below));
-    const Rational fraction = simplest_fraction(guess.value, pow(Multi(10), -most_digits / 2 - 10));
-    if (!typed.is_decimal && denominator(fraction) < 1'000'000'000) all.push_back(fraction.str());
-    const int digits = reading_of(suspect_.graph_of(suspect_.formulas), {}).printed_digits();
-    // A short decimal among long ones is exact, and the fit gives it only to their digits.
-    const int own = static_cast<int>(typed.to - typed.from);
-    if (typed.is_decimal && own + 2 < digits &&
-        log10_of(parse_decimal(to_short(guess.value, own)) - guess.value) < 3 - digits)
-      all.push_back(to_short(guess.value, own));
-    all.push_back(
-        to_short(guess.value, digits > 0 ? std::min(digits, most_digits) : most_digits / 2));
+    if (const Multi below = abs(typed.above / value); value != 0 && below > 1 && is_whole(below))
+      all.push_back((value < 0 ? "-" : "") + whole(abs(typed.above)) + "/" + whole(below));
+    all.push_back(Weight(simplest_fraction(value, pow(Multi(10), -most_digits))).text(digits));
     return all;
   }
 
-  [[nodiscard]] std::optional<std::string> checked(const Guess& guess) const {
-    constexpr int digits_gained = 3;  // fewer may be luck
-    const TypedConstant& constant = guess.constant;
-    for (const std::string& value : spellings(guess)) {
-      try {
-        const Proof proof = prove_step(suspect_.graph_of(with(constant, value)), suspect_.tolerance,
-                                       suspect_.claimed, Effort::full);
-        if (proof.order < suspect_.claimed ||
-            (proof_.order >= suspect_.claimed && proof.digits &&
-             proof.digits < proof_.digits.value_or(0) + digits_gained))
-          continue;
-        const Source& line = lines_[constant.line];
-        const std::string typed =
-            encode_utf8(decode_utf8(line.text).substr(constant.from, constant.to - constant.from));
-        return fmt::format("at {}, column {}, {} should be {}", line.place, constant.from + 1,
-                           printable(replace_all(typed, " ", "")), value);
-      } catch (const InputError&) {
-        continue;
-      }
+  [[nodiscard]] bool restores(const Guess& guess) const {
+    try {
+      const Proof proof = prove_step(suspect_.graph_of(with(guess.constant, guess.value)),
+                                     suspect_.tolerance, suspect_.claimed, Effort::full);
+      // A table may hold fewer digits than it prints with no slip at all, and then gains nothing.
+      constexpr int digits_gained = 3;
+      const bool holds_better =
+          !proof.digits || *proof.digits >= proof_.digits.value_or(0) + digits_gained;
+      return proof.order >= suspect_.claimed &&
+             (proof_.order < suspect_.claimed || (holds_better && !proof.overstates_digits));
+    } catch (const InputError&) {
+      return false;
     }
-    return std::nullopt;
   }
 
   const Suspect& suspect_;
   const Proof& proof_;
   std::vector<Source> lines_;
+  int printed_digits_;
   int order_;
   LocalErrors errors_ = LocalErrors::carried;
   std::optional<std::vector<Multi>> base_;
@@ -262,8 +284,10 @@ class MisprintSearch {
 }  // namespace
 
 void locate_misprint(const Suspect& suspect, Proof& proof) {
-  const DigitsScope scope(proof_digits(reading_of(suspect.graph_of(suspect.formulas), {})));
-  const std::vector<std::string> changes = MisprintSearch(suspect, proof).run();
+  const Reading reading = reading_of(suspect.graph_of(suspect.formulas), {});
+  const DigitsScope scope(proof_digits(reading));
+  const std::vector<std::string> changes =
+      MisprintSearch(suspect, proof, reading.printed_digits()).run();
   if (changes.empty()) return;
   proof.cause +=
       fmt::format("{}one change restores {}: {}", proof.cause.empty() ? "" : "; ",

@@ -237,7 +237,7 @@ class SeriesStep {
     BSeries term = values_[node.inputs.back()];
     for (int k = 2; k <= node.index; ++k) term = WeightPolynomial(Weight(1) / k) * term;
     BSeries sum = term;
-    for (int j = 1; j < algebra_.depth(); ++j) {
+    for (int j = 1; j <= algebra_.depth(); ++j) {
       term = WeightPolynomial(Weight(1) / (j + node.index)) * applied(*node.matrix, term);
       sum = sum + term;
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "sio/core/expression/node.hpp"
+#include "sio/core/expression/parser.hpp"
 #include "sio/core/expression/scope.hpp"
 #include "sio/core/support/limits.hpp"
 
@@ -123,7 +124,10 @@ FormulaValue ValueAlgebra::multiply(const FormulaValue& a, const FormulaValue& b
   if (!is_scalar(a) && is_scalar(b)) return multiply(b, a);
   if (const auto* factor = std::get_if<Scalar>(&a)) {
     if (is_scalar(b)) return finite(*factor * std::get<Scalar>(b));
-    if (is_matrix(b)) return matrix({MatrixShape::scaled, {std::get<MatrixPtr>(b)}, *factor});
+    if (const auto* form = std::get_if<MatrixPtr>(&b)) {
+      const bool is_zero = (*form)->shape == MatrixShape::scaled && (*form)->scalar.is_zero();
+      return is_zero ? b : matrix({MatrixShape::scaled, {*form}, *factor});
+    }
     Combined product;
     product.add(*factor, std::get<Combined>(b));
     builder_.spend(product.terms.size(), where_);
@@ -185,6 +189,10 @@ FormulaValue ValueAlgebra::phi(long k, const FormulaValue& argument) {
     where_.fail(fmt::format("the first argument of phi goes from 0 to {}", highest));
   if (is_state(argument)) where_.fail("phi takes a matrix, such as h*J, not a state");
   const FormulaValue square = is_matrix(argument) ? argument : multiply(argument, matrix({}));
+  // As at the first stage of an exponential method, where c = 0.
+  if (const MatrixForm& form = *std::get<MatrixPtr>(square);
+      form.shape == MatrixShape::scaled && form.scalar.is_zero())
+    return divide(matrix({}), Scalar::constant(factorial_of(k, where_)));
   return matrix({.shape = MatrixShape::phi,
                  .operands = {std::get<MatrixPtr>(square)},
                  .index = static_cast<int>(k)});

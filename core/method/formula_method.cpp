@@ -150,7 +150,7 @@ class FormulaMethod final : public MethodDefinition {
   }
 
   [[nodiscard]] std::optional<Characteristic> characteristic() const override {
-    if (auto found = characteristic_of(*graph_)) return found;
+    if (auto found = characteristic_of(*graph_, 100 * rounding())) return found;
     throw InputError(quote(name()) +
                      " has no stability function: on y' = lambda y its step is not y times a "
                      "rational function of lambda h, of degree 100 at most");
@@ -186,19 +186,18 @@ class FormulaMethod final : public MethodDefinition {
   void explain_shortfall(const StepGraph& graph, Proof& proof) const {
     const bool is_open =
         proof.basis == Proof::Basis::too_many_trees || proof.basis == Proof::Basis::too_few_digits;
-    if (!file_.order || is_open || (proof.order >= *file_.order && !proof.overstates_digits))
+    if (!file_.order || is_open || !proof.local_gain ||
+        (proof.order >= *file_.order && !proof.overstates_digits))
       return;
     // Both efforts find the same.
     std::call_once(shortfall_explained_, [&] {
       shortfall_ = proof;
-      const auto hint = proof.order < *file_.order && proof.local_gain == 1
-                            ? narrower_class(graph, file_.tolerance, *file_.order)
-                            : std::nullopt;
-      if (hint) shortfall_.remarks.push_back(*hint);
-      if (hint && proof.basis == Proof::Basis::none) return;
       locate_misprint({file_.formulas, [&](const Formulas& other) { return graph_to_prove(other); },
                        file_.tolerance, *file_.order},
                       shortfall_);
+      if (shortfall_.is_repairable || proof.order >= *file_.order || proof.local_gain != 1) return;
+      if (const auto hint = narrower_class(graph, file_.tolerance, *file_.order))
+        shortfall_.remarks.push_back(*hint);
     });
     proof = shortfall_;
   }

@@ -138,14 +138,20 @@ BSeries SeriesAlgebra::flow(const BSeries& point, const WeightPolynomial& durati
       sum.add(power = power * duration, term);
     return sum;
   }
+  // It takes in the flows before it, so that the points of a long composition stay short.
+  for (const auto& [index, factor] : point.terms) {
+    if (atoms_[index].kind == Atom::Kind::flow) sum.add(factor, atom(index));
+  }
+  const auto powers =
+      tabulated(depth_, [&](int k) { return power = power * duration * (Weight(1) / (k + 1)); });
   const auto self = static_cast<int>(atoms_.size());
-  return atom(add({.kind = Atom::Kind::flow,
-                   .uses_x = !duration.is_constant(),
-                   .part = part,
-                   .products = {{self, add_argument(point, 1)}},
-                   .powers = tabulated(depth_, [&](int k) {
-                     return power = power * duration * (Weight(1) / (k + 1));
-                   })}));
+  add({.kind = Atom::Kind::flow,
+       .uses_x = !duration.is_constant(),
+       .part = part,
+       .products = {{self, add_argument(point, 1)}},
+       .powers = powers,
+       .value = sum});
+  return atom(self) - sum;
 }
 
 Weight SeriesAlgebra::moments_of(const WeightPolynomial& polynomial, const Quadrature& rule) {

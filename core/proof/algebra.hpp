@@ -103,7 +103,7 @@ class SeriesAlgebra {
     WeightPolynomial factor{};               ///< of the integrand; or the theta of a solution
     std::vector<WeightPolynomial> powers{};  ///< s^k / k! for a flow over s, from k = 1
     std::vector<BSeries> halves{};           ///< of a pair
-    BSeries value{};                         ///< of an unknown
+    BSeries value{};                         ///< of an unknown; or what a flow has taken in
   };
   struct Argument {
     BSeries series;

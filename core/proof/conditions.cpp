@@ -7,6 +7,7 @@ namespace sio::detail {
 namespace {
 
 constexpr std::size_t conditions_listed = 10;
+constexpr int deepest_tree = 15;
 constexpr int deepest_chain = 64;  // the slack of longer ones would leave the range of double
 
 /// Up to here all trees are cheap, and their error norm can be set against that of other methods.
@@ -179,14 +180,11 @@ std::optional<int> order_if_settled(const Climb& climb) {
 
 Proof prove_on(Species::Shape shape, const Scheme& scheme, const Reading& reading,
                const TreeBudget& budget, std::optional<int> linear) {
-  constexpr int deepest_tree = 15;
   const int depth = std::min(linear.value_or(deepest_tree) + 1, deepest_tree);
   auto climber = std::make_unique<Climber>(scheme, reading, shape, depth);
   const Climb climb = climber->climb(budget);
   if (climb.needs_time_leaves) {
     climber.reset();
-    if (shape == Species::Shape::chain)
-      return prove_on(Species::Shape::autonomous, scheme, reading, budget, linear);
     Proof timed = prove_on(Species::Shape::timed, scheme, reading, budget, linear);
     if (timed.is_settled() && climb.order > timed.order)
       timed.autonomous_order = order_if_settled(climb);
@@ -233,8 +231,10 @@ void note_misses(Proof& proof, const Reading& reading, const std::vector<double>
 }
 
 std::optional<int> linear_order(const Scheme& scheme, const Reading& reading) {
+  // A Magnus method is exact on y' = Ly, and its commutators make long chains dear.
+  const int deepest = scheme.species.rules[1].is_linear ? deepest_tree + 1 : deepest_chain;
   // The words of a composition double with each order, and those of the last need not be kept.
-  for (int depth = 8; depth <= deepest_chain; depth += scheme.is_composition ? 3 : depth) {
+  for (int depth = 8; depth <= deepest; depth += scheme.is_composition ? 3 : depth) {
     const Climb climb = Climber(scheme, reading, Species::Shape::chain, depth)
                             .climb(scheme.is_composition ? full_budget : brief_budget);
     if (climb.next != Holding::yes || climb.order < depth) return order_if_settled(climb);

@@ -10,6 +10,9 @@
 
 namespace sio::detail {
 
+/// With fewer digits, a coefficient that is near a special value may well be meant as it stands.
+inline constexpr int digits_of_no_accident = 6;
+
 struct Condition {
   std::string tree;
   std::string formula;

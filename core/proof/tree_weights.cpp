@@ -92,6 +92,7 @@ WeightPolynomial TreeWeights::atom_weight(const SeriesAlgebra::Atom& atom, int i
     for (int k = 0; k < tree.time_children; ++k)
       sum = sum * argument_weights_[atom.products[0].argument][Forest::time_leaf];
   } else if (atom.kind == AtomKind::flow) {
+    sum = weight_of(atom.value, index);
     auto power = atom.powers.begin();
     for (int at = index; at != Tree::none && forest_[at].has_root(atom.part);
          at = forest_[at].branch)

@@ -38,6 +38,8 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
 /// Digits only; values too large to hold saturate, so that a limit can name them.
 std::optional<std::int64_t> parse_count(std::string_view text);
 
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
 /// The choice that takes the fewest edits to reach from `name`. Empty if there are no choices.
 std::string nearest(std::string_view name, const std::vector<std::string>& choices);
 

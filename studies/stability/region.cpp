@@ -44,7 +44,7 @@ std::vector<Complex> Region::boundary(int angles) const {
   std::vector<Complex> roots = zeros();
   for (std::size_t k = 0; k < roots.size(); ++k)
     roots[k] += std::polar(0.1, 2.4 * static_cast<double>(k));
-  for (int i = 0; i < angles; ++i) {
+  for (int i = 0; i < angles / 2; ++i) {
     const Complex turn = std::polar(1.0, 2 * std::numbers::pi * (i + 0.5) / angles);
     const auto level = [&](Complex z) {
       const ValueAndSlope p = numerator_.with_slope(z);
@@ -54,6 +54,8 @@ std::vector<Complex> Region::boundary(int angles) const {
     find_roots(level, i == 0 ? 500 : 30, roots);
     points.insert(points.end(), roots.begin(), roots.end());
   }
+  // The other half of the angles gives the mirror image.
+  for (std::size_t k = points.size(); k-- > 0;) points.push_back(std::conj(points[k]));
   return points;
 }
 

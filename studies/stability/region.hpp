@@ -26,8 +26,8 @@ class Region {
 
   // The rest is for bounded regions.
 
-  /// The points where R(z) = exp(i theta), for `angles` values of theta: the whole boundary,
-  /// however small its islands.
+  /// The points where R(z) = exp(i theta), for an even number of values of theta: the whole
+  /// boundary, however small its islands.
   [[nodiscard]] std::vector<Complex> boundary(int angles) const;
 
   [[nodiscard]] double area() const;

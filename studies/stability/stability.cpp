@@ -202,8 +202,6 @@ Stability analyse_function(const MethodDefinition& method, const Characteristic&
 
 /// Rounded coefficients are judged both as typed and within their digits.
 Stability analyse_both_readings(const MethodDefinition& method, const Characteristic& one_step) {
-  // With fewer, a number that is near a special one may well be meant, as in theta = 0.5001.
-  constexpr int digits_of_no_accident = 6;
   const int digits = method.printed_digits();
   if (one_step.terms[1].size() == 1 || (digits == 0 && method.rounding() == 0))
     return analyse_function(method, one_step, method.rounding());

@@ -142,9 +142,9 @@ void add_tables(const std::vector<MethodPtr>& methods, Outcomes outcomes, Sectio
       std::fill(figures.rows.back().end() - 2, figures.rows.back().end(), Text());
     functions.rows.push_back({label, function_text(stability)});
     if (!stability.characteristic.empty() && functions.notes.empty())
-      functions.notes.push_back(
-          Text::with_math("For a multistep method, the characteristic equation, whose roots "
-                          "$\\zeta$ take the place of $R$."));
+      functions.notes.push_back(Text::with_math(
+          "For a method with several levels or states, the characteristic equation, whose roots "
+          "$\\zeta$ take the place of $R$."));
     add_notes(*methods[i], stability, figures);
     if (methods[i]->block() > 1)
       functions.notes.push_back(

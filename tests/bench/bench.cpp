@@ -155,6 +155,34 @@ Contender running(const std::string& name, const Run& run) {
   return {name, [burst](const Precision&) { return Burst(burst); }};
 }
 
+/// What a tableau would lose if it ran as formulas.
+void add_tableau_benchmarks() {
+  const MethodPtr typed = read_method(parse_toml(R"(step = """
+r = sqrt(6)
+c = [(4 - r)/10, (4 + r)/10, 1]
+a = [[(88 - 7*r)/360, (296 - 169*r)/1800, (-2 + 3*r)/225],
+     [(296 + 169*r)/1800, (88 + 7*r)/360, (-2 - 3*r)/225], [(16 - r)/36, (16 + r)/36, 1/9]]
+Y[i] - y = h*sum(a[i,j]*f(t + c[j]*h, Y[j]), j, 1, 3)  for i = 1..3
+y[n+1] = Y[3]
+""")",
+                                                 ""),
+                                      "typed");
+  const MethodPtr radau = find_method({"radau5", ""});
+  for (const auto& [system, model] : {std::pair{"lorenz", catalogue_model("lorenz")},
+                                      {"hires", catalogue_model("hires")},
+                                      {"1000 equations", ring(1000)}}) {
+    for (const char* digits : {"double", "quad"}) {
+      const Precision precision(digits);
+      compare(fmt::format("tableau/{}/{}/one step", system, digits), precision,
+              {stepping("built_in", model, radau), stepping("typed", model, typed)});
+      const Grid grid = Grid::with_steps(0, 0.01, 10);
+      compare(fmt::format("tableau/{}/{}/run of 10", system, digits), precision,
+              {running("built_in", {model, radau, precision, grid}),
+               running("typed", {model, typed, precision, grid})});
+    }
+  }
+}
+
 void add_scaling_benchmarks() {
   const ModelPtr lorenz = catalogue_model("lorenz");
   const ModelPtr small = ring(100);
@@ -196,6 +224,7 @@ int main(int argc, char** argv) try {
     add_accuracy_benchmarks(subject, sio::Precision::decimal(50), 32, 40);
   }
   add_formula_benchmarks();
+  add_tableau_benchmarks();
   add_scaling_benchmarks();
   benchmark::RunSpecifiedBenchmarks();
 } catch (const std::exception& error) {

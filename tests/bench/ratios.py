@@ -117,6 +117,8 @@ def main():
                     ratio(t, "taylor", peer) for peer in ("fehlberg78", "bulirsch_stoer", "odefun")]))
     print_table(["system", "precision", "`rk4` step (µs)", "typed as formulas / `rk4`"],
                 rows("formulas", lambda _, t: [f"{t['built_in'] * 1e6:.3g}", ratio(t, "typed", "built_in")]))
+    print_table(["system", "precision", "timed", "typed as formulas / `radau5`"],
+                rows("tableau", lambda _, t: [ratio(t, "typed", "built_in")]))
     print_table(["change", "method", "precision", "growth in time"],
                 rows("growth", lambda _, t: [ratio(t, "large", "small")]))
     if len(sys.argv) > 2:

@@ -1,7 +1,9 @@
+#include "sio/core/formula/syntax.hpp"
 #include "sio/core/number/norm.hpp"
 #include "sio/reference/catalogue/catalogue.hpp"
 #include "sio/reference/solver/start.hpp"
 #include "sio/studies/comparison/compare.hpp"
+#include "sio/studies/order/generic.hpp"
 #include "sio/studies/prove/prove.hpp"
 #include "sio/studies/stability/stability.hpp"
 #include "support/methods.hpp"
@@ -78,12 +80,15 @@ TEST_CASE("SIO as three lines of formulas is the tuned SIO, and gives the paper'
 }
 
 TEST_CASE("every built-in method is proved and measured, and prints as a file", "[order]") {
-  const Problem problem(split_system());
   for (const CatalogueEntry& entry : method_catalogue()) {
     CHECK_FALSE(entry.source.empty());
     for (const std::string& name : entry.names) {
       INFO(name);
       const Method own(find_method({name, ""}, {}, 3));
+      const Formulas* typed = own.definition()->formulas();
+      const Problem problem(typed != nullptr && typed->solves.kind != ClassKind::general
+                                ? build_model(generic_problem_for(own.definition().get()))
+                                : split_system());
       CHECK(prove_order(own).verdict == Verdict::confirmed);
       CHECK(measure_order(problem, own).verdict == Verdict::confirmed);
       const State printed =
