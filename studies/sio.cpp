@@ -2,7 +2,7 @@
 
 #include <new>
 
-#include "sio/core/integrate/integrate.hpp"
+#include "sio/core/integrate/controlled.hpp"
 #include "sio/core/number/convert.hpp"
 #include "sio/core/number/memory.hpp"
 #include "sio/reference/solver/start.hpp"
@@ -82,6 +82,32 @@ std::vector<std::string> solve(const Problem& problem, const Method& method, std
       end.push_back(detail::to_exact(value, precision));
     }
     return end;
+  });
+}
+
+ControlledSolution solve_to_tolerance(const Problem& problem, const Method& method,
+                                      const Tolerances& tolerances, const Precision& precision) {
+  return with_memory_guard([&] {
+    const detail::ModelPtr& model = problem.model();
+    const detail::StepControl control{tolerances.rtol, tolerances.atol.value_or(tolerances.rtol)};
+    detail::require_number(control.rtol, "rtol");
+    detail::require_number(control.atol, "atol");
+    detail::require_control(control, *method.definition(), checked(precision));
+    const detail::RunResult run = detail::integrate_controlled(
+        {.model = model,
+         .method = method.definition(),
+         .precision = precision,
+         .grid = detail::Grid::with_steps(model->from, model->end(), 1),
+         .control = control});
+    return ControlledSolution{
+        detail::mapped(
+            run.end,
+            [&](const detail::Multi& value) { return detail::to_exact(value, precision); }),
+        run.steps,
+        run.rejected,
+        run.work.evaluations,
+        detail::estimate_name(*method.definition()),
+        std::vector<std::string>(run.stiffness.empty() ? 0 : 1, run.stiffness)};
   });
 }
 

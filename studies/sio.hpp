@@ -54,4 +54,25 @@ OrderProof prove_order(const Method& method);
 std::vector<std::string> solve(const Problem& problem, const Method& method, std::int64_t steps,
                                const Precision& precision = {});
 
+/// For a run that chooses its own steps.
+struct Tolerances {
+  Expr rtol;
+  std::optional<Expr> atol{};  ///< the same, if none
+};
+
+struct ControlledSolution {
+  std::vector<std::string> y;  ///< at the end, as decimals that read back exactly
+  std::int64_t steps = 0;
+  std::int64_t rejected = 0;
+  std::int64_t evaluations = 0;
+  std::string estimate;  ///< what gave the error of a step, in words
+  std::vector<std::string> warnings;
+};
+
+/// As `sio solve --rtol`. A stepper of your own is controlled by step doubling, and must keep no
+/// history. Throws InputError or ComputationError.
+ControlledSolution solve_to_tolerance(const Problem& problem, const Method& method,
+                                      const Tolerances& tolerances,
+                                      const Precision& precision = {});
+
 }  // namespace sio

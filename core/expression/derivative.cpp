@@ -44,6 +44,8 @@ Expr outer_derivative(const Expr& value) {
     case Function::asinh: return 1 / sqrt(1 + u * u);
     case Function::acosh: return 1 / sqrt((u - 1) * (u + 1));
     case Function::atanh: return 1 / ((1 - u) * (1 + u));
+    case Function::sign:
+    case Function::floor: return 0;
     case Function::erf: break;
   }
   return 2 / sqrt(Expr::pi()) * exp(-(u * u));
@@ -57,7 +59,7 @@ std::vector<Gradient> gradients(const std::vector<Expr>& expressions, WithRespec
     if (expr->kind == Kind::state && variables == WithRespectTo::states) gradient[expr->index] = 1;
     for (std::size_t which = 0; which < expr->operands.size(); ++which) {
       const Gradient& inner = known.at(identity(expr->operands[which]));
-      if (inner.empty()) continue;
+      if (inner.empty() || is_switch(expr)) continue;
       const Expr outer = partial(expr, which);
       for (const auto& [variable, derivative] : inner) {
         const Expr term = tidy_product(outer, derivative);

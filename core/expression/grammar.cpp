@@ -89,6 +89,7 @@ class Parser {
                  ? "unexpected ','; decimals are written with a point, and functions such as sin "
                    "take one argument"
                  : "unexpected ','; functions such as sin take one argument");
+      case TokenKind::relation: fail("a comparison goes in an if, as in if(t < 1, 1, 0)");
       case TokenKind::number: fail(fmt::format("an operator is missing before {}", token().text));
       default: fail("unexpected " + quote(token().text));
     }
@@ -309,6 +310,9 @@ class Parser {
     if (is_function(name.text)) return elementary(name);
     const bool called = kind() == TokenKind::open;
     if (called && name.text == "sum") return with_list(Form::call, name);
+    if (called && name.text == "if") return conditional(name);
+    if (called && (name.text == "min" || name.text == "max" || name.text == "mod"))
+      return of_several(name);
     if (called && name.text == "pow") return pow_call(name);
     if (called && name.text == "frac") return latex_fraction(name);
     name.where().fail(vocabulary_.scope.explain_unknown(name.text, called));
@@ -380,6 +384,32 @@ class Parser {
     const std::string rest = (is_factor ? "*" : "") + typed(fork, at_);
     fail_ambiguous(function, fork, fmt::format("{}({}){}", name, typed(start, fork), rest),
                    fmt::format("{}({}{})", name, typed(start, fork), rest));
+  }
+
+  Syntax conditional(const Token& name) {
+    const Token& open = tokens_[at_++];
+    const auto expect = [&](TokenKind wanted) {
+      if (!accept(wanted)) fail("if takes a comparison and two values, as in if(t < 1, 1, 0)");
+    };
+    Syntax left = sum();
+    expect(TokenKind::relation);
+    Syntax condition = leaf(Form::relation, tokens_[at_ - 1]);
+    condition.operands = {std::move(left), sum()};
+    Syntax call = leaf(Form::call, name);
+    call.operands.push_back(std::move(condition));
+    while (call.operands.size() < 3) {
+      expect(TokenKind::comma);
+      call.operands.push_back(sum());
+    }
+    expect_close(open);
+    return call;
+  }
+
+  Syntax of_several(const Token& name) {
+    Syntax call = with_list(Form::call, name);
+    if (call.operands.size() < 2 || (name.text == "mod" && call.operands.size() > 2))
+      name.where().fail(fmt::format("{0} takes two arguments, as in {0}(t, 1)", name.text));
+    return call;
   }
 
   Syntax pow_call(const Token& name) {

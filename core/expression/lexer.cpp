@@ -190,6 +190,11 @@ class Lexer {
       while (peek() == U'.') ++at_;
       token.kind = TokenKind::range;
       token.text = since(token.offset);
+    } else if (is_one_of(c, U"<>≤≥")) {
+      const bool allows_equal = is_one_of(c, U"≤≥") || peek() == U'=';
+      at_ += peek() == U'=' ? 1 : 0;
+      token.kind = TokenKind::relation;
+      token.text = std::string(is_one_of(c, U"<≤") ? "<" : ">") + (allows_equal ? "=" : "");
     } else if (c == U'√') {
       token.kind = TokenKind::name;
       token.text = "sqrt";
@@ -197,9 +202,7 @@ class Lexer {
       token.kind = *kind;
       token.is_square = typed_[token.offset] == U'[';
     } else if (c == U'|') {
-      source_->fail_at(token.offset,
-                       "|...| has a kink, so it is not smooth and no order can be verified across "
-                       "it; split the interval there, or use sqrt(x^2 + eps^2)");
+      source_->fail_at(token.offset, "write abs(x) for |x|");
     } else {
       source_->fail_at(token.offset, fmt::format("unexpected character {} (U+{:04X})",
                                                  quote(token.text), static_cast<unsigned>(c)));

@@ -26,7 +26,8 @@ enum class TokenKind {
   equals,
   semicolon,
   factorial,
-  range,  ///< the dots of 1..4
+  relation,  ///< <, <=, > or >=
+  range,     ///< the dots of 1..4
   end,
 };
 

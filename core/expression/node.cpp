@@ -30,7 +30,7 @@ int binding_strength(Kind kind) {
 }
 
 std::string render(const Expr& expr, int surrounding, int levels_left) {
-  if (expr->operands.empty()) return expr->text;
+  if (!expr->text.empty() || expr->operands.empty()) return expr->text;
   if (levels_left == 0) return "...";
   const int own = binding_strength(expr->kind);
   const auto operand = [&](int i, int strength) {

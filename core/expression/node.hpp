@@ -22,8 +22,9 @@ struct SmallFraction {
 
 struct Node {
   Kind kind = Kind::literal;
-  std::string text{};  ///< the digits of a literal, or the name of a variable
-  int index = 0;       ///< which state
+  std::string
+      text{};     ///< the digits of a literal, the name of a variable, or how a switch was typed
+  int index = 0;  ///< which state
   Function function = Function::sqrt;
   std::vector<Expr> operands{};
 
@@ -46,6 +47,10 @@ Expr state_variable(int index, std::string name);
 inline const Node* identity(const Expr& expr) { return expr.operator->(); }
 inline bool is_literal(const Expr& expr, std::string_view text) {
   return expr->kind == Kind::literal && expr->text == text;
+}
+
+inline bool is_switch(const Expr& expr) {
+  return expr->kind == Kind::call && is_switch(expr->function) && !expr->is_constant();
 }
 
 /// With no trace of a factor 1.

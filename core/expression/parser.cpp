@@ -5,6 +5,7 @@
 #include "sio/core/expression/evaluate.hpp"
 #include "sio/core/expression/grammar.hpp"
 #include "sio/core/expression/node.hpp"
+#include "sio/core/expression/switches.hpp"
 #include "sio/core/support/limits.hpp"
 
 namespace sio::detail {
@@ -32,7 +33,7 @@ Expr add_up(std::span<const Summand> terms) {
 Expr raised(const Expr& base, const Expr& exponent) {
   const bool is_e = base->kind == Kind::call && base->function == Function::exp &&
                     is_literal(base->operands.front(), "1");
-  return is_e ? exp(exponent) : pow(base, exponent);
+  return is_e ? exp(exponent) : power_with_kinks(base, exponent, pow(base, exponent));
 }
 
 Expr within_depth(Expr expr, const Syntax& syntax) {
@@ -57,8 +58,8 @@ class Lowering {
       case Syntax::Form::number: return literal(syntax.text);
       case Syntax::Form::name: return named(syntax);
       case Syntax::Form::indexed: return member(syntax);
-      case Syntax::Form::call:
-        return syntax.text == "sum" ? summed(syntax) : apply_function(syntax.text, operand(0));
+      case Syntax::Form::call: return called(syntax);
+      case Syntax::Form::relation: return comparison(operand(0), syntax.text, operand(1));
       case Syntax::Form::negate: return -operand(0);
       case Syntax::Form::power: return raised(operand(0), operand(1));
       case Syntax::Form::factorial: return factorial(syntax);
@@ -68,6 +69,17 @@ class Lowering {
   }
 
  private:
+  Expr called(const Syntax& call) {
+    if (call.text == "sum") return summed(call);
+    const auto arguments = mapped(call.operands, [&](const Syntax& operand) {
+      return within_depth(value(operand), operand);
+    });
+    if (call.text == "if") return either(arguments[0], arguments[1], arguments[2]);
+    limits::nesting.check(static_cast<double>(arguments.size()), call.where.line->place);
+    return arguments.size() > 1 ? switching_call(call.text, arguments)
+                                : apply_function(call.text, arguments[0]);
+  }
+
   Expr sum(const Syntax& chain) {
     std::vector<Summand> terms;
     for (const Syntax& term : chain.operands)

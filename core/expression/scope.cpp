@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "sio/core/expression/lexer.hpp"
+#include "sio/core/expression/switches.hpp"
 #include "sio/core/support/limits.hpp"
 
 namespace sio::detail {
@@ -23,6 +24,18 @@ const FunctionTable& function_table() {
         {"sec", [](const Expr& x) { return 1 / cos(x); }},
         {"csc", [](const Expr& x) { return 1 / sin(x); }},
         {"cot", [](const Expr& x) { return cos(x) / sin(x); }},
+        {"sqrt", [](const Expr& x) { return power_with_kinks(x, Expr(1) / 2, sqrt(x)); }},
+        {"abs", absolute},
+        {"fabs", absolute},
+        {"sgn", [](const Expr& x) { return call(Function::sign, x); }},
+        {"ceil",
+         [](const Expr& x) {
+           return shown_as(-call(Function::floor, -x), "ceil", {&x, 1});
+         }},
+        {"heaviside",
+         [](const Expr& x) {
+           return shown_as(comparison(x, ">=", 0), "heaviside", {&x, 1});
+         }},
         {"sech", [](const Expr& x) { return 1 / cosh(x); }},
     };
     const auto names = names_of(Function{});
@@ -39,8 +52,7 @@ const FunctionTable& function_table() {
 
 bool is_non_smooth(std::string_view name) {
   constexpr auto names = std::to_array<std::string_view>(
-      {"abs", "fabs", "sign", "sgn", "signum", "min", "max", "floor", "ceil", "round", "mod",
-       "fmod", "heaviside", "step", "relu", "clamp", "if", "piecewise"});
+      {"signum", "round", "fmod", "step", "relu", "clamp", "ifelse", "where", "piecewise"});
   return std::ranges::find(names, lowercase(name)) != names.end();
 }
 
@@ -86,8 +98,8 @@ std::optional<std::string> Scope::as_product(std::string_view name) const {
 std::string Scope::explain_unknown(std::string_view name, bool called) const {
   if (called && is_non_smooth(name)) {
     return fmt::format(
-        "{} is not smooth: at its kink or jump no Taylor series exists and no order holds. Split "
-        "the interval there, or use a smooth stand-in such as sqrt(x^2 + eps^2) or tanh(x/eps)",
+        "{} is not known here; switches are written with abs, sign, min, max, floor, ceil, mod, "
+        "heaviside and if(a < b, x, y)",
         quote(name));
   }
   const auto key = [](const auto& entry) { return entry.first; };

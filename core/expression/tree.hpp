@@ -16,6 +16,7 @@ struct Syntax {
     name,
     indexed,  ///< a level such as y[n+1], or a member of a family
     call,
+    relation,  ///< the condition of an if
     brackets,
     list,  ///< square brackets in formulas, around any number of items
     negate,

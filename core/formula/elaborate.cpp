@@ -361,6 +361,8 @@ class Elaborator {
       note_step_length(level.where);
       return Scalar::step();
     }
+    if (const auto embedded = letters_.embedded(level); embedded && offset.whole() == 1)
+      return *embedded;
     if (letters_.find(level) == nullptr)
       level.where.fail(fmt::format(
           "only the letters of the equation, such as t, y and f, have levels; give a stage a plain "

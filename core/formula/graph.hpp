@@ -99,6 +99,9 @@ struct StepGraph {
   /// The new whole levels, each as the nodes of its two states, or the same node twice.
   std::vector<std::array<int, 2>> results{};
   std::vector<Carried> carried{};
+  /// Like a result, from yhat[n+1]. The last blocks serve it alone.
+  std::array<int, 2> embedded{Carried::none, Carried::none};
+  std::size_t own_blocks = 0;
   int history = 1;
   int last_known = 0;  ///< the j of the newest level y[n+j] in the history
   Quadrature quadrature{};
@@ -108,6 +111,9 @@ struct StepGraph {
   std::optional<Location> first_use_of_split{};
   std::optional<Location> first_step_length{};  ///< such as t[n] - t[n-1], which is just h here
 
+  [[nodiscard]] bool has_embedded() const {
+    return embedded[0] != embedded[1] || embedded[0] != Carried::none;
+  }
   [[nodiscard]] int block() const { return static_cast<int>(results.size()); }
 };
 

@@ -74,6 +74,22 @@ StepPoint LetterValues::point_of(const Syntax& call, const std::vector<Letter::A
   return {time, joined(states, call.where)};
 }
 
+std::optional<Combined> LetterValues::embedded(const Syntax& name) {
+  const std::string_view hat = "hat";
+  if (!name.text.ends_with(hat)) return std::nullopt;
+  const std::string primes(name.primes, '\'');
+  const Letter* letter = solves_.find(name.text.substr(0, name.text.size() - hat.size()) + primes);
+  if (letter == nullptr || letter->role != Letter::Role::state) return std::nullopt;
+  int& node = builder_.graph.embedded.at(letter->part == Part::second ? 1 : 0);
+  if (node == Carried::none)
+    node = builder_.add({.operation = StepOp::unknown,
+                         .where = name.where,
+                         .name = name.text + primes + "[n+1]",
+                         .side = letter->part});
+  if (letter->part == Part::whole) builder_.graph.embedded[1] = node;
+  return Combined::of(node);
+}
+
 FormulaValue LetterValues::at_level(const Syntax& name, const Scalar& offset) {
   const Letter& letter = *find(name);
   if (letter.role == Letter::Role::time && name.primes == 0)

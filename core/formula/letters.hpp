@@ -26,6 +26,8 @@ class LetterValues {
   StepPoint point_of(const Syntax& call, const std::vector<Letter::Argument>& takes,
                      std::span<const FormulaValue> values);
 
+  /// If the name is that of a state with "hat" after it: the unknown for its embedded solution.
+  std::optional<Combined> embedded(const Syntax& name);
   FormulaValue at_level(const Syntax& name, const Scalar& offset);
   FormulaValue at_point(const Syntax& name, const StepPoint& point);
   /// The k-th, of the whole state.

@@ -47,6 +47,10 @@ class LevelSorter {
     for (const auto& [side, track] : whole_) carry_whole(side, track);
     int slot = graph_.history;
     for (const auto& [key, track] : between_) carry_between(key.first, track, slot);
+    if (graph_.has_embedded() &&
+        (graph_.history > 1 || graph_.block() > 1 || has_between || graph_.last_known != 0))
+      graph_.nodes[std::ranges::max(graph_.embedded)].where.fail(
+          "an embedded solution goes with a step from level n to n+1");
     graph_.omits_second_state = main == Part::first && !whole_.contains(Part::second);
     if (graph_.omits_second_state) stand_in_for_second_state(newest);
   }

@@ -178,6 +178,7 @@ class LinearStep {
     // Any other function by its Taylor series, at the value that its argument has for h = 0.
     const Laurent argument = operand(0);
     if (argument.start() < 0) throw NoLaurent();
+    if (formula->kind != Kind::call || is_switch(formula->function)) throw NoLaurent();
     const Multi centre = argument.from_constant(1).at(0);
     const Polynomial outer = taylor_coefficients(formula, centre);
     if (!isfinite(outer.back())) throw NoLaurent();

@@ -31,6 +31,12 @@ class Scheduler {
     for (const Carried& entry : graph_.carried) {
       if (entry.result != Carried::none) solve_for(entry.result);
     }
+    graph_.own_blocks = graph_.blocks.size();
+    for (std::size_t side = 0; side < 2 && graph_.has_embedded(); ++side) {
+      int& node = graph_.embedded.at(side);
+      if (node == Carried::none) node = graph_.results[0].at(side);
+      solve_for(node);
+    }
     return std::move(graph_);
   }
 

@@ -23,7 +23,7 @@ class SeriesStep {
       history_.push_back(algebra_.solution(algebra_.constant(entry.offset), entry.side));
       if (entry.node != Carried::none) values_[entry.node] = history_.back();
     }
-    for (const StepBlock& block : graph_.blocks) {
+    for (const StepBlock& block : std::span(graph_.blocks).first(graph_.own_blocks)) {
       const auto unknowns =
           mapped(block.unknowns, [&](int i) { return values_[i] = algebra_.unknown(); });
       for (const int node : block.nodes) values_[node] = value_of(graph_.nodes[node]);

@@ -12,6 +12,12 @@ namespace sio::detail {
 /// Called with the state at each point of the grid, from index 0.
 using Observer = std::function<void(std::int64_t index, const State& y)>;
 
+/// The tolerances of a run that chooses its own steps.
+struct StepControl {
+  Expr rtol;
+  Expr atol;
+};
+
 struct Run {
   ModelPtr model;
   MethodPtr method;
@@ -21,7 +27,8 @@ struct Run {
   /// If it is empty, the model's initial value is taken. A starter makes the levels that are
   /// missing.
   std::vector<State> start{};
-  std::vector<State> start_between{};  ///< likewise, at the method's `levels_between`
+  std::vector<State> start_between{};    ///< likewise, at the method's `levels_between`
+  std::optional<StepControl> control{};  ///< with it, only the ends of the grid count
 };
 
 /// y less the true state, with zero for what the method does not compute.
@@ -31,10 +38,14 @@ struct RunResult {
   State end;
   Work work;
   double seconds = 0;  ///< in the steps alone
+  // Under step-size control.
+  std::int64_t steps = 0;
+  std::int64_t rejected = 0;
+  std::string stiffness{};  ///< in words, if that is what held the steps back
 };
 
-/// Throws ComputationError, naming t and h, if a step fails. Memory does not grow with the steps.
-/// The observer sees the indices that `every` divides, and the last.
+/// For equal steps. Throws ComputationError, naming t and h, if a step fails. Memory does not grow
+/// with the steps. The observer sees the indices that `every` divides, and the last.
 RunResult integrate(const Run& run, const Observer& observer = {}, std::int64_t every = 1);
 
 }  // namespace sio::detail

@@ -17,12 +17,20 @@ struct Implementation {
 };
 
 #if SIO_HAS_FLOAT128
-#define SIO_FUNCTION(name) \
-  Implementation { ::name, ::name##q, mpfr_##name }
+#define SIO_FUNCTIONS(in_double, in_quad, in_multi) \
+  Implementation { in_double, in_quad, in_multi }
 #else
-#define SIO_FUNCTION(name) \
-  Implementation { ::name, mpfr_##name }
+#define SIO_FUNCTIONS(in_double, in_quad, in_multi) \
+  Implementation { in_double, in_multi }
 #endif
+#define SIO_FUNCTION(name) SIO_FUNCTIONS(::name, ::name##q, mpfr_##name)
+
+/// A zero, and what is no number, stay as they are.
+constexpr auto sign_of = [](auto x) -> decltype(x) { return x > 0 ? 1 : (x < 0 ? -1 : x); };
+
+int mpfr_sign_of(mpfr_ptr out, mpfr_srcptr x, mpfr_rnd_t rounding) {
+  return mpfr_nan_p(x) != 0 ? mpfr_set(out, x, rounding) : mpfr_set_si(out, mpfr_sgn(x), rounding);
+}
 
 Implementation implementation(Function function) {
   switch (function) {
@@ -42,12 +50,15 @@ Implementation implementation(Function function) {
     case Function::asinh: return SIO_FUNCTION(asinh);
     case Function::acosh: return SIO_FUNCTION(acosh);
     case Function::atanh: return SIO_FUNCTION(atanh);
+    case Function::sign: return SIO_FUNCTIONS(sign_of, sign_of, mpfr_sign_of);
+    case Function::floor: return SIO_FUNCTIONS(::floor, ::floorq, mpfr_rint_floor);
     case Function::erf: break;
   }
   return SIO_FUNCTION(erf);
 }
 
 #undef SIO_FUNCTION
+#undef SIO_FUNCTIONS
 
 // Reducing an angle takes as many digits of pi as the angle has before its point.
 bool is_hopeless_angle(const Multi& x) {

@@ -1,6 +1,7 @@
 #include "sio/core/linear/polynomial.hpp"
 
 #include "sio/core/kernel/arithmetic.hpp"
+#include "sio/core/number/convert.hpp"
 #include "sio/core/support/lists.hpp"
 
 namespace sio::detail {
@@ -24,6 +25,69 @@ Matrix<Multi> hessenberg_form(Matrix<Multi> a) {
   return a;
 }
 
+Multi bisect(const Polynomial& p, Multi low, Multi high) {
+  const bool rising = value_at(p, high) > 0;
+  while (high - low > 1e-20 * high && high > 1e-40) {
+    const Multi middle = (low + high) / 2;
+    ((value_at(p, middle) > 0) == rising ? high : low) = middle;
+  }
+  return (low + high) / 2;
+}
+
+/// Finds where a polynomial first turns negative, by halving intervals. On an interval it lies
+/// within its Bernstein coefficients, and has no more turning points than they have.
+class SignSearch {
+ public:
+  SignSearch(Polynomial p, std::function<Multi(const Multi&)> blur)
+      : p_(std::move(p)), slope_(derivative_of(p_)), blur_(std::move(blur)) {}
+
+  [[nodiscard]] std::optional<Multi> run(const Multi& bound) const {
+    const std::size_t n = p_.size() - 1;
+    Polynomial bernstein;
+    Multi scale = 1;
+    for (std::size_t k = 0; k <= n; ++k) {
+      bernstein.push_back(p_[k] * scale);
+      if (k < n) scale *= bound * (k + 1) / (n - k);
+    }
+    for (std::size_t round = 1; round <= n; ++round) {
+      for (std::size_t k = n; k >= round; --k) bernstein[k] += bernstein[k - 1];
+    }
+    return search(std::move(bernstein), 0, bound);
+  }
+
+ private:
+  // A curve that only touches zero does not end the interval.
+  [[nodiscard]] bool is_negative_at(const Multi& x) const { return value_at(p_, x) < -blur_(x); }
+
+  [[nodiscard]] std::optional<Multi> search(Polynomial right, const Multi& low,
+                                            const Multi& high) const {
+    if (std::ranges::all_of(right, [](const Multi& c) { return c >= 0; })) return std::nullopt;
+    int turns = 0;
+    for (std::size_t k = 2; k < right.size(); ++k)
+      turns += (right[k] > right[k - 1]) != (right[k - 1] > right[k - 2]) ? 1 : 0;
+    if (turns <= 1 || high - low < 1e-20 * high) {
+      const Multi turn = turns == 1 ? bisect(slope_, low, high) : low;
+      if (is_negative_at(turn)) return bisect(p_, low, turn);
+      return is_negative_at(high) ? std::optional(bisect(p_, turn, high)) : std::nullopt;
+    }
+    Polynomial left;
+    for (std::size_t size = right.size(); size > 0; --size) {  // de Casteljau
+      left.push_back(right.front());
+      for (std::size_t k = 0; k + 1 < size; ++k) {
+        kernel::add(right[k], right[k], right[k + 1]);
+        mpfr_div_2ui(raw(right[k]), raw(right[k]), 1, MPFR_RNDN);
+      }
+    }
+    const Multi middle = (low + high) / 2;
+    const auto found = search(std::move(left), low, middle);
+    return found ? found : search(std::move(right), middle, high);
+  }
+
+  Polynomial p_;
+  Polynomial slope_;
+  std::function<Multi(const Multi&)> blur_;
+};
+
 }  // namespace
 
 Multi value_at(const Polynomial& p, const Multi& x) {
@@ -33,6 +97,16 @@ Multi value_at(const Polynomial& p, const Multi& x) {
     kernel::add(value, value, *c);
   }
   return value;
+}
+
+double amplification(const StabilityFunction& r, std::complex<double> z) {
+  const auto value = [&](const Polynomial& p) { return value_at(mapped(p, narrow<double>), z); };
+  return std::abs(value(r.numerator) / value(r.denominator));
+}
+
+std::optional<Multi> first_negative(const Polynomial& p, const Multi& end,
+                                    const std::function<Multi(const Multi&)>& blur) {
+  return SignSearch(p, blur).run(end);
 }
 
 Polynomial derivative_of(const Polynomial& p) {

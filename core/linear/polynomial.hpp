@@ -2,6 +2,8 @@
 #pragma once
 
 #include <complex>
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "sio/core/number/vector.hpp"
@@ -42,10 +44,18 @@ inline std::complex<double> value_at(const std::vector<double>& p, std::complex<
   return std::make_from_tuple<std::complex<double>>(parts_at(p, z));
 }
 
+/// The factor by which a step multiplies a mode with h lambda = z.
+double amplification(const StabilityFunction& r, std::complex<double> z);
+
 Polynomial derivative_of(const Polynomial& p);
 Polynomial convolution(const Polynomial& p, const Polynomial& q);
 /// The first terms of the series of exp.
 Polynomial exponential_series(std::size_t terms);
+
+/// The first x in [0, end] from which p, which is positive at 0, turns negative; to 20 digits. A
+/// dip that is less deep than `blur` there does not count.
+std::optional<Multi> first_negative(const Polynomial& p, const Multi& end,
+                                    const std::function<Multi(const Multi&)>& blur);
 
 /// det(I - z a).
 Polynomial determinant_polynomial(const Matrix<Multi>& a);

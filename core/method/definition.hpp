@@ -63,6 +63,15 @@ struct LeadingTerm {
   std::string formula;  ///< of the whole term, with braces around indices and exponents
 };
 
+/// A method's own way to tell the error of a step.
+struct ErrorEstimate {
+  std::string name;
+  int order;  ///< the estimate falls as h^(order + 1)
+  /// They take two levels: the state, and the estimate. At first the latter holds f at the start.
+  /// Each step starts either where the last one did, or where that ended.
+  StepperFactory steppers;
+};
+
 struct Formulas;
 class MethodDefinition;
 using MethodPtr = std::shared_ptr<const MethodDefinition>;
@@ -136,6 +145,11 @@ class MethodDefinition {
   [[nodiscard]] virtual const Formulas* formulas() const { return nullptr; }
   /// The method that estimates the error of this one, if any.
   [[nodiscard]] virtual MethodPtr embedded() const { return nullptr; }
+  /// For a run to the relative tolerance 10^log_tolerance. Without one, steps are doubled.
+  [[nodiscard]] virtual std::optional<ErrorEstimate> error_estimate(
+      double /*log_tolerance*/) const {
+    return {};
+  }
   /// The part of itself by which a rounded coefficient may be off; 0 if they are all exact.
   [[nodiscard]] virtual double rounding() const { return 0; }
   /// The digits of its longest coefficient, if any looks rounded; even if no order condition says

@@ -32,7 +32,18 @@ struct FormulaFile {
   MethodPtr starter;
   std::optional<int> m;
   bool is_implicit = false;
+  std::optional<int> embedded_order;
+  bool is_embedded = false;  ///< the method is the file's embedded one
 };
+
+/// The step that ends on the embedded solution.
+StepGraph embedded_part(StepGraph graph) {
+  graph.results = {std::exchange(graph.embedded, {Carried::none, Carried::none})};
+  for (Carried& entry : graph.carried)
+    entry.result = graph.results[0][entry.side == Part::second ? 1 : 0];
+  graph.own_blocks = graph.blocks.size();
+  return graph;
+}
 
 bool looks_rounded(const Expr& factor) {
   return std::ranges::any_of(operands_first({factor}), [](const Expr& expr) {
@@ -126,6 +137,28 @@ class FormulaMethod final : public MethodDefinition {
     return has_history() ? std::make_shared<const FormulaMethod>(std::move(file), graph_) : nullptr;
   }
 
+  [[nodiscard]] MethodPtr embedded() const override {
+    if (!graph_->has_embedded()) return nullptr;
+    FormulaFile file = file_;
+    file.name += " (embedded)";
+    file.order = file.embedded_order;
+    file.is_embedded = true;
+    return std::make_shared<const FormulaMethod>(
+        std::move(file), std::make_shared<const StepGraph>(embedded_part(*graph_)));
+  }
+
+  [[nodiscard]] std::optional<ErrorEstimate> error_estimate(
+      double /*log_tolerance*/) const override {
+    if (!graph_->has_embedded()) return std::nullopt;
+    std::call_once(embedded_order_found_, [&] {
+      const MethodPtr inner = embedded();
+      const bool is_known = inner->claims_order() || inner->proof().is_settled();
+      estimate_order_ = is_known ? std::min(order(), inner->order()) : order() - 1;
+    });
+    return ErrorEstimate{"the embedded solution", estimate_order_,
+                         formula_steppers(graph_, file_.solver, Estimates::yes)};
+  }
+
   [[nodiscard]] bool is_zero_stable() const override {
     std::call_once(root_condition_checked_, [&] {
       constexpr double exact_enough = 1e-20;
@@ -160,8 +193,9 @@ class FormulaMethod final : public MethodDefinition {
   [[nodiscard]] StepGraph graph_to_prove(const Formulas& formulas) const {
     Scope given;
     if (file_.m) given.declare("m", *file_.m);
-    return elaborate(formulas, read_parameters(formulas.parameters, given), file_.quadrature,
-                     Integrals::kept);
+    const StepGraph graph = elaborate(formulas, read_parameters(formulas.parameters, given),
+                                      file_.quadrature, Integrals::kept);
+    return file_.is_embedded ? embedded_part(graph) : graph;
   }
 
   [[nodiscard]] Proof prove(Effort effort) const override {
@@ -208,6 +242,8 @@ class FormulaMethod final : public MethodDefinition {
   mutable bool is_zero_stable_ = true;
   mutable std::once_flag shortfall_explained_;
   mutable Proof shortfall_;
+  mutable std::once_flag embedded_order_found_;
+  mutable int estimate_order_ = 0;
 };
 
 std::vector<Source> lines_of(const Setting& step) {
@@ -229,7 +265,7 @@ std::vector<Source> lines_of(const Setting& step) {
 Fields formula_fields(const Setting& file) {
   return {file,
           {"schema", "name", "title", "source", "order", "step", "param", "quadrature", "tolerance",
-           "solves"}};
+           "solves", "embedded_order"}};
 }
 
 Formulas read_formulas(const Fields& fields) {
@@ -292,14 +328,19 @@ MethodPtr make_formula_method(const Setting& file, const std::string& default_na
 
   const auto graph = std::make_shared<const StepGraph>(
       elaborate(method.formulas, method.parameters, method.quadrature, Integrals::written_out));
+  method.embedded_order = fields.count("embedded_order", limits::order);
+  if (method.embedded_order && !graph->has_embedded())
+    fields.require("embedded_order")
+        .source.fail("embedded_order goes with an embedded solution, yhat[n+1]");
   if (graph->has_integral && options.quadrature) words.push_back(options.quadrature->name());
   method.is_implicit = std::ranges::any_of(
       graph->blocks, [](const StepBlock& block) { return !block.unknowns.empty(); });
   if (method.is_implicit) method.solver = options.solver;
   if (method.solver != SolverKind::automatic) words.push_back(name_of(method.solver));
   method.options = join(words, ", ");
-  method.fingerprint = fmt::format(" {} {} {}", method.order.value_or(0),
-                                   method.tolerance.value_or(-1), method.quadrature.name());
+  method.fingerprint =
+      fmt::format(" {} {} {} {}", method.order.value_or(0), method.embedded_order.value_or(0),
+                  method.tolerance.value_or(-1), method.quadrature.name());
   method.fingerprint += method.formulas.solves.source.text;
   for (const Equation& equation : method.formulas.equations)
     method.fingerprint += "\n" + equation.text;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "sio/core/method/dense_output.hpp"
 #include "sio/core/method/runge_kutta_stepper.hpp"
 #include "sio/core/number/convert.hpp"
 #include "sio/core/proof/sharpen.hpp"
@@ -74,6 +75,12 @@ class RungeKuttaMethod final : public MethodDefinition {
                        tableau_.tolerance.value_or(-1), tableau_.fingerprint);
   }
   [[nodiscard]] MethodPtr embedded() const override { return embedded_; }
+  [[nodiscard]] std::optional<ErrorEstimate> error_estimate(
+      double /*log_tolerance*/) const override {
+    if (!embedded_) return std::nullopt;
+    return ErrorEstimate{"the embedded weights", std::min(order(), embedded_->order()),
+                         embedded_pair_steppers(tableau_, solver_)};
+  }
   [[nodiscard]] int stability_degree() const override { return tableau_.stages; }
 
   [[nodiscard]] double rounding() const override {
@@ -181,6 +188,9 @@ class RungeKuttaMethod final : public MethodDefinition {
     const std::vector<int> unused = unused_stages();
     proof.tableau = properties_of(without_stages(weights, unused), reading);
     if (!unused.empty()) proof.remarks.push_back(unused_in_words(unused));
+    if (!tableau_.dense.empty())
+      proof.dense = prove_dense_output(*tableau_.entries, tableau_.dense, tableau_.tolerance,
+                                       proof.order, tableau_.dense_order);
     if (proof.is_settled() && (proof.order < claimed || proof.overstates_digits))
       locate_fault(weights, reading, claimed, tableau_.weights_name, proof);
     return proof;

@@ -48,12 +48,16 @@ class ExplicitStages {
     combination_cost_ = (2 * nonzero + rk_.stages) * system.size();
   }
 
-  void step(const T& t, const T& h, Vector<T>& y) {
-    for (int stage = 0; stage < rk_.stages; ++stage) {
+  /// f at each stage of the last step, for one component.
+  [[nodiscard]] T* slopes(int i) { return &slopes_(0, i); }
+
+  /// The slopes before stage `first` are in place already.
+  void step(const T& t, const T& h, Vector<T>& y, int first = 0) {
+    for (int stage = first; stage < rk_.stages; ++stage) {
       for (int i = 0; i < y.size(); ++i) {
         advance_by(*f_.input(i), y[i], h, {&rk_.a_rows(0, stage), &slopes_(0, i), stage});
       }
-      if (stage == 0 || rk_.c[stage] != rk_.c[stage - 1]) {
+      if (stage == first || rk_.c[stage] != rk_.c[stage - 1]) {
         kernel::multiply(*f_.times(), h, rk_.c[stage]);
         kernel::add(*f_.times(), *f_.times(), t);
         f_.times_changed();
@@ -120,6 +124,12 @@ class ImplicitStages final : private ImplicitEquation<T> {
         advance_by(y[i], start_[last], h, {rk_.b.data(), f_.output(i), rk_.stages});
       }
     }
+  }
+
+  /// f at each stage of the last step, for one component, once `update_slopes` has been called.
+  [[nodiscard]] const T* slopes(int i) { return f_.output(i); }
+  void update_slopes() {
+    if (ends_on_last_stage_) apply(stages_, image_);
   }
 
  private:
@@ -196,6 +206,70 @@ class ImplicitStages final : private ImplicitEquation<T> {
   ImplicitSolver<T> solver_;
 };
 
+/// A tableau whose error is estimated by a second row of weights, which may also have one for f at
+/// the new point. An explicit step then reuses that as the first stage of the next.
+template <Real T, Stepper<T> Stages>
+class EmbeddedPair {
+ public:
+  template <std::same_as<SolverKind>... Settings>
+  EmbeddedPair(System<T>& system, const Coefficients& rk, const Vector<Multi>& other,
+               const Settings&... settings)
+      : stages_(system, rk, settings...),
+        work_(system.work()),
+        f_(system.model().programs->values(), 1, work_),
+        count_(static_cast<int>(rk.b.size())),
+        gaps_(other.size()),
+        starts_at_y_(rk.c[0] == 0),
+        last_is_new_point_(rk.a.row(count_ - 1).transpose() == rk.b) {
+    for (int j = 0; j < other.size(); ++j)
+      gaps_[j] = narrow<T>(j < count_ ? Multi(other[j] - rk.b[j]) : other[j]);
+  }
+
+  void step(const T& t, const T& h, Vector<T>& y, Vector<T>& error) {
+    const bool has_more = gaps_.size() > count_;
+    if constexpr (std::same_as<Stages, ExplicitStages<T>>) {
+      stages_.step(t, h, y, keep_first_slope(t, error) ? 1 : 0);
+    } else {
+      stages_.step(t, h, y);
+      stages_.update_slopes();
+    }
+    if (has_more) {
+      f_.move_to(t + h, y.data());
+      f_.evaluate();
+    }
+    for (int i = 0; i < y.size(); ++i) {
+      kernel::dot(error[i], {gaps_.data(), stages_.slopes(i), count_});
+      if (has_more) error[i] += gaps_[count_] * *f_.output(i);
+      kernel::multiply(error[i], error[i], h);
+    }
+    work_.operations += 2 * gaps_.size() * y.size();
+  }
+
+ private:
+  bool keep_first_slope(const T& t, const Vector<T>& at_start) {
+    const bool is_first = !start_;
+    if (start_ == t) return starts_at_y_;
+    start_ = t;
+    const bool has_more = gaps_.size() > count_;
+    if (!starts_at_y_ || !(is_first || has_more || last_is_new_point_)) return false;
+    for (int i = 0; i < at_start.size(); ++i) {
+      T* slopes = stages_.slopes(i);
+      kernel::assign(slopes[0],
+                     is_first ? at_start[i] : (has_more ? *f_.output(i) : slopes[count_ - 1]));
+    }
+    return true;
+  }
+
+  Stages stages_;
+  Work& work_;
+  Evaluator<T> f_;
+  int count_;
+  Vector<T> gaps_;  ///< the other weights less b
+  bool starts_at_y_;
+  bool last_is_new_point_;
+  std::optional<T> start_;  ///< of the last step
+};
+
 }  // namespace
 
 bool is_explicit(const Coefficients& coefficients) {
@@ -213,6 +287,21 @@ StepperFactory runge_kutta_steppers(const Tableau& tableau, SolverKind solver) {
     const Coefficients rk = with_guard_digits<T>(tableau.coefficients);
     if (is_explicit(rk)) return erase_stepper<T>(std::make_shared<ExplicitStages<T>>(system, rk));
     return erase_stepper<T>(std::make_shared<ImplicitStages<T>>(system, rk, solver));
+  });
+}
+
+StepperFactory embedded_pair_steppers(const Tableau& tableau, SolverKind solver) {
+  return StepperFactory([tableau, solver]<Real T>(System<T>& system) {
+    const Coefficients rk = with_guard_digits<T>(tableau.coefficients);
+    const Vector<Multi> other = with_guard_digits<T>(tableau.embedded->coefficients).b;
+    const auto erased = [](auto pair) -> Step<T> {
+      return [pair](const T& t, const T& h, Levels<T> levels) {
+        pair->step(t, h, levels[0], levels[1]);
+      };
+    };
+    if (is_explicit(rk))
+      return erased(std::make_shared<EmbeddedPair<T, ExplicitStages<T>>>(system, rk, other));
+    return erased(std::make_shared<EmbeddedPair<T, ImplicitStages<T>>>(system, rk, other, solver));
   });
 }
 

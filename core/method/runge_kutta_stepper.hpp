@@ -11,5 +11,7 @@ namespace sio::detail {
 bool is_explicit(const Coefficients& coefficients);
 
 StepperFactory runge_kutta_steppers(const Tableau& tableau, SolverKind solver);
+/// For an ErrorEstimate, from the embedded weights.
+StepperFactory embedded_pair_steppers(const Tableau& tableau, SolverKind solver);
 
 }  // namespace sio::detail

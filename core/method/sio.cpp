@@ -34,6 +34,19 @@ class SioMethod final : public MethodDefinition {
     return join(words, ", ");
   }
 
+  [[nodiscard]] std::optional<ErrorEstimate> error_estimate(
+      double /*log_tolerance*/) const override {
+    if (!settings_.predicts()) return std::nullopt;
+    const auto make = [settings = settings_]<Real T>(System<T>& system) -> Step<T> {
+      return [stepper = std::make_shared<SioStepper<T>>(system, settings)](const T& t, const T& h,
+                                                                           Levels<T> levels) {
+        stepper->step(t, h, levels[0]);
+        stepper->estimate_error(levels[0], levels[1]);
+      };
+    };
+    return ErrorEstimate{"the spline's last coefficient", m(), StepperFactory(make)};
+  }
+
   [[nodiscard]] int stability_degree() const override { return m(); }
 
   // On y' = lambda y, G(w) = offset(z) + z mu_m w, where mu_k is the rule's integral of x^k.

@@ -13,7 +13,7 @@ SioStepper<T>::SioStepper(System<T>& system, const SioSettings& settings)
       m_(settings.m),
       size_(system.size()),
       nodes_(settings.quadrature().nodes),
-      predicts_(!options_.iterations && options_.solver == SolverKind::automatic),
+      predicts_(settings.predicts()),
       x_(nodes_),
       b_(nodes_),
       powers_(m_, nodes_),
@@ -61,6 +61,15 @@ void SioStepper<T>::step(const T& t, const T& h, Vector<T>& y) {
     }
   }
   y.swap(w_);
+}
+
+template <Real T>
+void SioStepper<T>::estimate_error(const Vector<T>& w, Vector<T>& error) {
+  for (int i = 0; i < size_; ++i) {
+    kernel::subtract(error[i], w[i], p_at_one_[i]);
+    kernel::subtract(error[i], error[i], series_.terms(i)[m_]);
+  }
+  work_.operations += 2 * size_;
 }
 
 // P at the nodes and at 1, and the times t + h x: all that does not depend on w.

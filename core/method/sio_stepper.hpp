@@ -25,6 +25,10 @@ struct SioSettings {
   [[nodiscard]] Quadrature default_quadrature() const {
     return {Quadrature::Family::gauss, (m + 1) / 2 + 1};
   }
+  /// Whether the iteration starts from the Taylor step of the same order.
+  [[nodiscard]] bool predicts() const {
+    return !options.iterations && options.solver == SolverKind::automatic;
+  }
   [[nodiscard]] Quadrature quadrature() const {
     return options.quadrature.value_or(default_quadrature());
   }
@@ -36,6 +40,8 @@ class SioStepper final : private ImplicitEquation<T> {
   SioStepper(System<T>& system, const SioSettings& settings);
 
   void step(const T& t, const T& h, Vector<T>& y);
+  /// After a step to `w`: the spline's last coefficient less the Taylor one, w - P(1) - c_m h^m.
+  void estimate_error(const Vector<T>& w, Vector<T>& error);
 
  private:
   void prepare();

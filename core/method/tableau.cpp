@@ -21,6 +21,23 @@ Tableau from_entries(const std::string& name, std::optional<int> order,
           tolerance};
 }
 
+void read_dense_output(const TableauSource& source, Tableau& tableau) {
+  if (const auto count = std::ssize(source.dense);
+      count != tableau.stages && count != tableau.stages + 1)
+    source.dense.front().fail(
+        fmt::format("dense has {} entries, but there are {} stages", count, tableau.stages));
+  Scope scope = source.scope;
+  if (!scope.declare("theta", time_variable("theta")))
+    source.dense.front().fail(
+        "theta is the variable of the dense output, so it cannot be a parameter too");
+  tableau.dense = mapped(source.dense, [&](const Source& weight) {
+    return parse_expression(tokenize(with_plain_fractions(weight)), scope);
+  });
+  tableau.dense_order = source.dense_order;
+  tableau.fingerprint +=
+      fmt::format(" dense {} {}", source.dense_order.value_or(0), fingerprint(tableau.dense));
+}
+
 }  // namespace
 
 Source with_plain_fractions(const Source& source) {
@@ -55,12 +72,11 @@ Tableau build_tableau(const TableauSource& source) {
     entries.a.emplace_back(read(rows[i])).resize(stages);
   }
   Tableau tableau = from_entries(source.name, source.order, entries, source.tolerance);
+  if (!source.dense.empty()) read_dense_output(source, tableau);
   if (source.bhat.empty()) return tableau;
 
   if (source.bhat.size() == stages + 1) {
-    entries.a.push_back(entries.b);
-    for (std::vector<Expr>& row : entries.a) row.emplace_back();
-    if (!entries.c.empty()) entries.c.emplace_back(1);
+    entries = entries.with_new_point();
   } else if (source.bhat.size() != stages) {
     source.bhat.front().fail(
         fmt::format("bhat has {} entries, but there are {} stages", source.bhat.size(), stages));
@@ -80,6 +96,15 @@ std::vector<Expr> TableauEntries::all() const {
   entries.insert(entries.end(), c.begin(), c.end());
   for (const std::vector<Expr>& row : a) entries.insert(entries.end(), row.begin(), row.end());
   return entries;
+}
+
+TableauEntries TableauEntries::with_new_point() const {
+  TableauEntries more = *this;
+  more.a.push_back(b);
+  for (std::vector<Expr>& row : more.a) row.emplace_back();
+  more.b.emplace_back();
+  if (!c.empty()) more.c.emplace_back(1);
+  return more;
 }
 
 Coefficients TableauEntries::values() const {

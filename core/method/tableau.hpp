@@ -23,6 +23,8 @@ struct TableauEntries {
   std::vector<Expr> c;  ///< empty if it is the row sums
 
   [[nodiscard]] std::vector<Expr> all() const;
+  /// With one more stage, which is f at the new point and has no weight.
+  [[nodiscard]] TableauEntries with_new_point() const;
   /// At the digits in force.
   [[nodiscard]] Coefficients values() const;
 };
@@ -38,6 +40,8 @@ struct Tableau {
   std::string weights_name = "b";
   std::shared_ptr<const Tableau> embedded{};
   std::optional<Proof> proof{};  ///< if it is known already
+  std::vector<Expr> dense{};     ///< the weights of its dense output, with theta as the time
+  std::optional<int> dense_order{};
 };
 
 /// A tableau as text, with exact entries such as 1/2 - sqrt(3)/6.
@@ -53,6 +57,8 @@ struct TableauSource {
   std::optional<int> embedded_order{};
   Scope scope{};  ///< the names that entries may use
   std::optional<double> tolerance{};
+  std::vector<Source> dense{};  ///< polynomials in theta; as for bhat, there may be one more
+  std::optional<int> dense_order{};
 };
 
 /// Julia writes an exact half as 1//2. In an equation that could be Python's floor division.

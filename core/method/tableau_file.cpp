@@ -29,8 +29,9 @@ std::optional<double> read_tolerance(const Fields& fields) {
 }
 
 Tableau read_tableau(const Setting& table, const std::string& default_name) {
-  const Fields fields(table, {"schema", "name", "title", "source", "order", "a", "b", "c", "bhat",
-                              "embedded_order", "param", "tolerance", "step"});
+  const Fields fields(
+      table, {"schema", "name", "title", "source", "order", "a", "b", "c", "bhat", "embedded_order",
+              "param", "tolerance", "step", "dense", "dense_order"});
   check_schema(fields);
   if (fields.find("a") == nullptr && fields.find("b") == nullptr)
     fields.fail("a method needs formulas in `step`, or a tableau in `a` and `b`");
@@ -50,6 +51,11 @@ Tableau read_tableau(const Setting& table, const std::string& default_name) {
   source.b = mapped(fields.require("b").each(), &Setting::single);
   source.c = fields.texts("c");
   source.bhat = fields.texts("bhat");
+  source.dense = fields.texts("dense");
+  source.dense_order = fields.count("dense_order", limits::order);
+  if (source.dense_order && source.dense.empty())
+    fields.require("dense_order")
+        .source.fail("dense_order goes with the weights of a dense output, dense");
   if (source.embedded_order && source.bhat.empty())
     fields.require("embedded_order")
         .source.fail("embedded_order goes with the embedded weights, bhat");

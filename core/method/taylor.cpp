@@ -1,4 +1,6 @@
 // The Taylor method of any order: the step is the solution's own series, cut off.
+#include <numbers>
+
 #include <fmt/format.h>
 
 #include "sio/core/method/registry.hpp"
@@ -22,6 +24,20 @@ class TaylorStepper {
     work_.operations += order_ * y.size();
   }
 
+  /// The error is taken to be the last term. Symmetry may make that zero, so the one before counts
+  /// too, times the `ratio` by which terms fall at the tolerance.
+  void step(const T& t, const T& h, const T& ratio, Vector<T>& y, Vector<T>& error) {
+    using std::abs;
+    series_.expand(t, y, h);
+    for (int i = 0; i < y.size(); ++i) {
+      series_.sum(y[i], i, order_ + 1);
+      if (!kernel::is_finite(y[i])) throw StepError(series_.describe_fault());
+      error[i] =
+          std::max<T>(abs(series_.terms(i)[order_]), ratio * abs(series_.terms(i)[order_ - 1]));
+    }
+    work_.operations += (order_ + 1) * y.size();
+  }
+
  private:
   int order_;
   Series<T> series_;
@@ -36,6 +52,22 @@ class TaylorMethod final : public MethodDefinition {
   [[nodiscard]] std::string name() const override { return "taylor" + std::to_string(order()); }
   [[nodiscard]] int order() const override { return order_; }
   [[nodiscard]] std::optional<int> m_value() const override { return order_ - 1; }
+
+  [[nodiscard]] std::optional<ErrorEstimate> error_estimate(double log_tolerance) const override {
+    if (order_ == 1) return std::nullopt;
+    const auto make = [order = order_, log_tolerance]<Real T>(System<T>& system) -> Step<T> {
+      // A power of two is the same on every machine.
+      T ratio = 0;
+      kernel::set_scaled(ratio, 1,
+                         static_cast<int>(std::floor(log_tolerance * std::numbers::ln10 /
+                                                     std::numbers::ln2 / order)));
+      return [stepper = std::make_shared<TaylorStepper<T>>(system, order), ratio](
+                 const T& t, const T& h, Levels<T> levels) {
+        stepper->step(t, h, ratio, levels[0], levels[1]);
+      };
+    };
+    return ErrorEstimate{"the last terms of the series", order_ - 1, StepperFactory(make)};
+  }
 
   [[nodiscard]] std::optional<StabilityFunction> stability_function() const override {
     return StabilityFunction{exponential_series(order() + 1), {Multi(1)}};

@@ -27,6 +27,20 @@ struct TableauProperties {
   std::optional<double> ssp_coefficient;  ///< none if it is unbounded
 };
 
+/// The weights b(theta) that give the solution at t + theta h.
+struct DenseProof {
+  int order = 0;
+  std::optional<int> claimed{};
+  bool ends_on_step = true;  ///< b(1) is b
+  std::string failure{};     ///< the worst condition of the next order, in words
+  /// Nobody prints a dense output that falls further behind its method without saying so.
+  int usual_order = 0;
+
+  [[nodiscard]] bool is_wrong() const {
+    return order < claimed.value_or(usual_order) || !ends_on_step;
+  }
+};
+
 struct Proof {
   enum class Basis {
     trees,
@@ -63,6 +77,7 @@ struct Proof {
   std::vector<Condition> conditions{};  ///< the worst
 
   std::optional<TableauProperties> tableau{};
+  std::optional<DenseProof> dense{};
   /// Where the method falls short of its claim, or of its digits, if that is known.
   std::string cause{};
   bool is_repairable = false;  ///< by a change to one entry, which `cause` names

@@ -111,7 +111,7 @@ Weight Reading::weight(const Expr& constant) const {
     }
     case Kind::power:
       if (const auto whole = whole_value(constant->operands.back());
-          whole && std::abs(*whole) <= largest_exact_power && constant->depth < 4)
+          whole && std::abs(*whole) <= largest_exact_power && constant->operands.front()->depth < 3)
         return whole_power(operand(0), *whole);
       break;
     default: break;

@@ -56,6 +56,10 @@ const JacobianProgram& Programs::jacobian() const {
       }
       ++row;
     }
+    jacobian_.is_affine =
+        jacobian_.is_affine && std::ranges::none_of(operands_first(rhs_), [](const Expr& x) {
+          return is_switch(x) && x->uses_state;
+        });
     jacobian_.program = compile(partials, values_.states, Purpose::values, values_.time_name);
   });
   return jacobian_;

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "sio/core/number/convert.hpp"
+#include "sio/core/support/lists.hpp"
+
 namespace sio::detail {
 
 using kernel::rough_log2;
@@ -138,6 +141,23 @@ std::optional<Collocation::Attempt> Collocation::attempt(const Piece& piece, con
     }
   }
   return result;
+}
+
+// Newton's form through (Y - y) / x at the nodes, multiplied out. Powers of x cancel, and so need
+// more digits.
+Polynomial Collocation::polynomial(const Piece& piece, int component) const {
+  const DigitsScope scope(DigitsScope::current() + 2 * count_);
+  const auto x = tabulated(count_, [&](int j) { return narrow<Multi>(nodes_.x[j]); });
+  Polynomial c = tabulated(
+      count_, [&](int j) { return Multi(narrow<Multi>(piece.values(j, component)) / x[j]); });
+  for (int k = 1; k < count_; ++k) {
+    for (int j = count_ - 1; j >= k; --j) c[j] = (c[j] - c[j - 1]) / (x[j] - x[j - k]);
+  }
+  for (int k = count_ - 2; k >= 0; --k) {
+    for (int j = k; j + 1 < count_; ++j) c[j] -= x[k] * c[j + 1];
+  }
+  c.insert(c.begin(), piece.y[component]);
+  return c;
 }
 
 Vector<Multi> Collocation::value(const Piece& piece, const Multi& x) const {

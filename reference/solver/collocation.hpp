@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "sio/core/linear/linear_system.hpp"
+#include "sio/core/linear/polynomial.hpp"
 #include "sio/core/problem/model.hpp"
 #include "sio/core/tape/evaluator.hpp"
 #include "sio/reference/solver/piece.hpp"
@@ -42,6 +43,9 @@ class Collocation {
                                  double floor);
 
   [[nodiscard]] Vector<Multi> value(const Piece& piece, const Multi& x) const;
+
+  /// One component of that, as a polynomial in x.
+  [[nodiscard]] Polynomial polynomial(const Piece& piece, int component) const;
 
   [[nodiscard]] const Work& work() const { return work_; }
 

@@ -7,6 +7,7 @@
 
 #include "sio/core/kernel/arithmetic.hpp"
 #include "sio/core/number/vector.hpp"
+#include "sio/core/problem/model.hpp"
 #include "sio/core/tape/program.hpp"
 
 namespace sio::detail {
@@ -25,8 +26,10 @@ struct Piece {
   Matrix<Multi> values{};
   /// log2 of the size below which a Taylor step need not be accurate.
   double floor = kernel::log_of_zero;
-  double spent = 0;  ///< nominal seconds, on all the pieces before this one
-  int spare = 0;     ///< digits, of the steppers that took it
+  double spent = 0;              ///< nominal seconds, on all the pieces before this one
+  int spare = 0;                 ///< digits, of the steppers that took it
+  const Model* model = nullptr;  ///< the smooth equation that holds on it
+  bool is_restart = false;       ///< it begins at a switch, or at the start
 };
 
 inline constexpr double bits_per_digit = 3.321928;

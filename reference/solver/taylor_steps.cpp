@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "sio/core/support/lists.hpp"
 #include "sio/reference/solver/cost.hpp"
 
 namespace sio::detail {
@@ -78,6 +79,12 @@ std::optional<Vector<Multi>> TaylorSteps::value(Piece& piece, const Multi& x) {
     piece.values = expanded_terms();
   }
   return checked_value(piece.values, piece, piece.unit, x * piece.h / piece.unit);
+}
+
+Polynomial TaylorSteps::polynomial(int component) const {
+  Multi power = 1 / Multi(ratio_);
+  return tabulated(order_ + 1,
+                   [&](int k) { return Multi(series_.terms(component)[k] * (power *= ratio_)); });
 }
 
 Matrix<Multi> TaylorSteps::expanded_terms() const {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "sio/core/linear/polynomial.hpp"
 #include "sio/core/problem/model.hpp"
 #include "sio/core/tape/evaluator.hpp"
 #include "sio/core/tape/series.hpp"
@@ -35,6 +36,9 @@ class TaylorSteps {
 
   /// At piece.t + x * piece.h; nothing unless it satisfies the equation there.
   std::optional<Vector<Multi>> value(Piece& piece, const Multi& x);
+
+  /// One component over the step that has just been taken, as a polynomial in that x.
+  [[nodiscard]] Polynomial polynomial(int component) const;
 
  private:
   std::optional<Vector<Multi>> checked_value(const Matrix<Multi>& terms, const Piece& piece,

@@ -6,16 +6,19 @@
 #include <fmt/format.h>
 
 #include "sio/core/expression/evaluate.hpp"
+#include "sio/core/integrate/rates.hpp"
 #include "sio/core/number/norm.hpp"
 #include "sio/core/support/watch.hpp"
 #include "sio/reference/solver/collocation.hpp"
-#include "sio/reference/solver/rates.hpp"
 #include "sio/reference/solver/taylor_steps.hpp"
 
 namespace sio::detail {
 namespace {
 
 using kernel::largest_log2;
+
+/// Digits by which steps shrink towards a singularity before it is taken for one.
+constexpr int most_shrinking = 30;
 
 /// A solution this far below its largest value has left even the range of double.
 double log_of_vanished(int digits) { return -(300 + digits) * bits_per_digit; }
@@ -70,29 +73,38 @@ struct Trajectory::Steppers {
 };
 
 Trajectory::Trajectory(ModelPtr model, int digits, double budget)
-    : model_(std::move(model)), digits_(digits), direction_(model_->direction()), budget_(budget) {
-  const Steppers& first = steppers(0);
+    : model_(std::move(model)),
+      digits_(digits),
+      direction_(model_->direction()),
+      budget_(budget),
+      branches_(model_, digits) {
+  const DigitsScope for_times(time_digits(digits));
+  if (model_->to) end_ = evaluate(*model_->to);
+  Piece start{.t = evaluate(model_->from), .y = {}, .model = model_.get(), .is_restart = true};
+  const Steppers& first = steppers(0, model_.get());
   taylor_cost_ = first.taylor->step_cost();
-  Vector<Multi> y(model_->size());
   {
     const DigitsScope scope(first.implicit);
-    for (int i = 0; i < y.size(); ++i) y[i] = evaluate(model_->initial[i]);
+    start.y.resize(model_->size());
+    for (int i = 0; i < start.y.size(); ++i) start.y[i] = evaluate(model_->initial[i]);
+    if (!branches_.empty()) {
+      standing_ = branches_.standing_at(start.t, start.y);
+      start.model = &branches_.branch(standing_);
+      start.y = branches_.state_in(standing_, start.t, start.y);
+    }
   }
-  {
-    const DigitsScope scope(first.working);
-    span_ = model_->to ? abs(evaluate(*model_->to - model_->from)) : Multi(1);
-  }
-  const DigitsScope scope(time_digits(digits));
-  if (model_->to) end_ = evaluate(*model_->to);
-  largest_ = largest_log2(y);
-  pieces_.push_back({evaluate(model_->from), std::move(y)});
+  const DigitsScope scope(first.working);
+  span_ = model_->to ? abs(evaluate(*model_->to - model_->from)) : Multi(1);
+  largest_ = largest_log2(start.y);
+  pieces_.push_back(std::move(start));
 }
 
 Trajectory::~Trajectory() = default;
 
-Trajectory::Steppers& Trajectory::steppers(int spare_digits) {
-  auto& made = steppers_[spare_digits];
-  if (!made) made = std::make_unique<Steppers>(*model_, digits_, spare_digits);
+Trajectory::Steppers& Trajectory::steppers(int spare_digits, const Model* model) {
+  if (model == nullptr) model = pieces_.back().model;
+  auto& made = steppers_[{spare_digits, model}];
+  if (!made) made = std::make_unique<Steppers>(*model, digits_, spare_digits);
   return *made;
 }
 
@@ -106,11 +118,11 @@ int Trajectory::spare_digits(const Multi& t, const Multi& h) const {
 
 State Trajectory::at(const Multi& t) {
   const Piece& first = pieces_.front();
-  if (!is_before(first.t, t)) return {first.y.begin(), first.y.end()};
+  if (!is_before(first.t, t)) return {first.y.begin(), first.y.begin() + model_->size()};
   reach(t);
   const auto piece = std::prev(std::ranges::partition_point(
       pieces_, [&](const Piece& next) { return is_before(next.t, t); }));
-  Steppers& own = steppers(piece->spare);
+  Steppers& own = steppers(piece->spare, piece->model);
   const DigitsScope scope(piece->kind == Piece::Kind::taylor ? own.working : own.implicit);
   Multi x = 0;
   kernel::subtract(x, t, piece->t);
@@ -124,7 +136,18 @@ State Trajectory::at(const Multi& t) {
                     "closer to it, or give the exact solution",
                     model_->independent, to_short(t)));
   }
-  return {y->begin(), y->end()};
+  return {y->begin(), y->begin() + model_->size()};
+}
+
+std::vector<PassedSwitch> Trajectory::switches(const Multi& from, const Multi& to) {
+  std::vector<PassedSwitch> found;
+  if (!branches_.empty()) reach(to);
+  // One that is typed at an end is found there only to working precision.
+  const Multi blur = direction_ * span_ * pow(Multi(10), 2 - digits_);
+  std::ranges::copy_if(passed_, std::back_inserter(found), [&](const PassedSwitch& one) {
+    return !is_before(one.t + blur, from) && is_before(one.t + blur, to);
+  });
+  return found;
 }
 
 double Trajectory::cost_to(const Multi& t) const {
@@ -139,7 +162,8 @@ Survey Trajectory::survey(const Multi& t) {
   Survey result{.narrowest = narrow<double>(span_)};
   result.size = size_of(at(t));
   for (std::size_t i = 0; is_before(pieces_[i].t, t); ++i)
-    result.size = std::max(result.size, size_of({pieces_[i].y.begin(), pieces_[i].y.end()}));
+    result.size = std::max(result.size,
+                           size_of({pieces_[i].y.begin(), pieces_[i].y.begin() + model_->size()}));
   const double whole = kernel::rough_log2(result.size);
   // The steps that grow from a rough start, or shrink towards a rough end, show no feature.
   bool leaving = pieces_.front().kind == Piece::Kind::collocation;
@@ -210,12 +234,12 @@ void Trajectory::check_budget(std::size_t index, const Multi& t) const {
       step.kind == Piece::Kind::collocation ? "implicit " : ""));
 }
 
-void Trajectory::stop(const std::string& why) {
+void Trajectory::stop(const std::string& why, std::string_view what) {
   const Multi& t = pieces_.back().t;
   // Show no more digits than the approach has fixed, so that a singularity at 0 reads as 0.
   const bool near_zero = abs(t) < 1e-9 * abs(t - pieces_.front().t);
-  singularity_.emplace(fmt::format("the solution has a singularity near {} = {}: {}",
-                                   model_->independent, near_zero ? "0" : to_short(t, 8), why),
+  singularity_.emplace(fmt::format("the solution {} near {} = {}: {}", what, model_->independent,
+                                   near_zero ? "0" : to_short(t, 8), why),
                        narrow<double>(t));
   throw Singularity(*singularity_);
 }
@@ -225,28 +249,105 @@ void Trajectory::append(Vector<Multi> y) {
   Multi t = 0;
   kernel::add(t, pieces_.back().t, pieces_.back().h);
   largest_ = std::max(largest_, largest_log2(y));
-  pieces_.push_back({.t = std::move(t), .y = std::move(y), .spent = spent_});
+  pieces_.push_back(
+      {.t = std::move(t), .y = std::move(y), .spent = spent_, .model = pieces_.back().model});
 }
 
 void Trajectory::take_step() {
   if (singularity_) throw Singularity(*singularity_);
   const DigitsScope scope(steppers(0).working);
+  try {
+    take_smooth_step();
+  } catch (const Singularity&) {
+    // A branch such as sqrt(y) may end just where its switch turns, so that steps never pass it.
+    const Multi near = ldexp(pow(Multi(10), -std::min(digits_, most_shrinking) / 2),
+                             static_cast<int>(std::max(largest_, -1e6)));
+    const auto exits = branches_.exits_near(standing_, pieces_.back().y, near);
+    if (exits.empty() || pieces_.back().is_restart) throw;
+    singularity_.reset();
+    return turn(exits);
+  }
+  if (!branches_.empty()) cut_at_switch();
+}
+
+void Trajectory::cut_at_switch() {
+  Piece& piece = pieces_.end()[-2];
+  if (piece.kind == Piece::Kind::constant) return;
+  Steppers& own = steppers(piece.spare);
+  const bool is_taylor = piece.kind == Piece::Kind::taylor;
+  const DigitsScope scope(is_taylor ? own.working : own.implicit);
+  const auto polynomial = [&](int i) {
+    return is_taylor ? own.taylor->polynomial(i) : own.collocation().polynomial(piece, i);
+  };
+  const auto exits = branches_.first_exits(
+      standing_,
+      tabulated(standing_.size(), [&](std::size_t k) { return polynomial(branches_.argument(k)); }),
+      size_of({piece.y.begin(), piece.y.end()}));
+  if (exits.empty() || exits.front().x > 0) tried_.clear();
+  if (exits.empty()) return;
+  const Multi& x = exits.front().x;
+  Piece& next = pieces_.back();
+  for (int i = 0; i < model_->size(); ++i) next.y[i] = value_at(polynomial(i), x);
+  kernel::add(next.t, piece.t, x * piece.h);
+  if (x == 0) {
+    pieces_.pop_back();
+    pieces_.back() = {.t = piece.t, .y = piece.y, .spent = piece.spent, .model = piece.model};
+  }
+  turn(exits);
+}
+
+// The last piece starts anew, on the branch beyond these switches.
+void Trajectory::turn(const std::vector<Branches::Exit>& exits) {
+  constexpr double cost_of_switch = 2e-3;  // nominal seconds
+  constexpr std::size_t pile = 12;         // switches, within this part of the interval:
+  constexpr double instant = 1e-9;
+  const DigitsScope scope(steppers(0).implicit);
+  Piece& piece = pieces_.back();
+  const std::string text = branches_.text(exits.front().index);
+  if (tried_.empty()) passed_.push_back({piece.t, text});
+  if (passed_.size() > pile &&
+      abs(piece.t - passed_.end()[-1 - static_cast<long>(pile)].t) < instant * span_)
+    stop("the switches of " + text + " pile up there. End the interval before it",
+         "cannot be followed");
+  tried_.insert(standing_);
+  for (const Branches::Exit& exit : exits) standing_[exit.index] = exit.value;
+  if (tried_.contains(standing_)) {
+    stop("on each side of the switch " + text +
+             " the equation points to the other, so no classical solution goes on. End the "
+             "interval before it",
+         "starts to slide");
+  }
+  const Vector<Multi> before =
+      std::exchange(piece.y, branches_.state_in(standing_, piece.t, piece.y));
+  // Where an argument has crossed a border, and not jumped over it, it starts right on that.
+  for (const Branches::Exit& exit : exits) {
+    const int i = branches_.argument(exit.index);
+    if (kernel::rough_log2(piece.y[i] - exit.border) <
+        largest_log2(before) - std::min(digits_, most_shrinking) * bits_per_digit / 2)
+      piece.y[i] = exit.border;
+  }
+  piece.model = &branches_.branch(standing_);
+  piece.is_restart = true;
+  piece.spent = spent_ += cost_of_switch;
+  stiff_step_.reset();
+}
+
+void Trajectory::take_smooth_step() {
   if (finish_rough_end()) return;
-  if (!stiff_step_ && pieces_.size() > next_look_) consider_stiffness();
+  if (!stiff_step_ && pieces_.size() > next_look_ && previous() != nullptr) consider_stiffness();
   if (stiff_step_ && take_stiff_step()) return;
   take_taylor_step();
 }
 
 // Shorter steps mean a singularity, unless it is at the end and the solution is coming to rest.
 Multi Trajectory::shortest_step() const {
-  constexpr int most_digits = 30;
   constexpr double resting = -10;  // log2 of a step's change, against the whole solution
   const Piece& piece = pieces_.back();
   const Piece* before = previous();
   const bool arriving = end_ && before != nullptr && abs(*end_ - piece.t) < 1000 * abs(before->h) &&
                         largest_log2((piece.y - before->y).eval()) < largest_ + resting;
   return narrow<Multi>(abs(piece.t - pieces_.front().t)) *
-         pow(Multi(10), arriving ? -5 * digits_ : -std::min(digits_, most_digits));
+         pow(Multi(10), arriving ? -5 * digits_ : -std::min(digits_, most_shrinking));
 }
 
 // As for sqrt(1 - t): the steps never reach the end, but what is left to add becomes negligible.
@@ -314,7 +415,7 @@ bool Trajectory::leave_singular_point() {
   Piece& piece = pieces_.back();
   const Piece* before = previous();
   // Two such points in a row: the equation has no series along this solution at all.
-  if (pieces_.size() == 2 && before->kind == Piece::Kind::collocation) {
+  if (before != nullptr && before->is_restart && before->kind == Piece::Kind::collocation) {
     pieces_.pop_back();
     return false;
   }
@@ -348,13 +449,13 @@ bool Trajectory::leave_singular_point() {
 std::complex<double> Trajectory::dominant_rate() {
   Steppers& own = steppers(0);
   const DigitsScope scope(own.working);
-  if (!own.rates) own.rates = std::make_unique<Rates>(*model_);
+  if (!own.rates) own.rates = std::make_unique<Rates>(own.model);
   const Piece& piece = pieces_.back();
   return own.rates->dominant(piece.t, {piece.y.data(), static_cast<std::size_t>(piece.y.size())});
 }
 
 /// The collocation step that costs as much as the Taylor steps that stability would allow instead.
-double Trajectory::break_even(double rate) const {
+double Trajectory::break_even(double rate) {
   constexpr double dearer = 4;  // for a few equations; the linear algebra adds to it
   constexpr double banded = 6;  // blocks in a row of a large system's factors
   const double size = model_->size();
@@ -363,8 +464,7 @@ double Trajectory::break_even(double rate) const {
       size, banded + static_cast<double>(model_->programs->jacobian().entries.size()) / size);
   const double algebra =
       size * width * width * nodes * nodes * nodes * nominal_seconds(Precision()) / 3;
-  return (dearer + algebra / taylor_cost_) * steppers_.at(0)->taylor->order() /
-         (std::numbers::e * rate);
+  return (dearer + algebra / taylor_cost_) * steppers(0).taylor->order() / (std::numbers::e * rate);
 }
 
 // A Taylor step of order K is stable up to h |lambda| = K / e, and accurate up to a seventh of

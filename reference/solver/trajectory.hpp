@@ -1,5 +1,6 @@
 // An adaptive solver of high order, with a polynomial for every time it has passed. It takes Taylor
-// steps, and collocation steps where those would crawl or cannot start.
+// steps, and collocation steps where those would crawl or cannot start. Within a step every switch
+// is held fixed; a step in which one turns is cut there.
 //
 // It goes only as far as it is asked, and its steps do not depend on what it is asked, so neither
 // do its answers.
@@ -8,10 +9,12 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "sio/core/problem/model.hpp"
 #include "sio/core/support/error.hpp"
+#include "sio/reference/solver/branches.hpp"
 #include "sio/reference/solver/cost.hpp"
 #include "sio/reference/solver/piece.hpp"
 
@@ -28,6 +31,11 @@ class Singularity : public ComputationError {
 class TooCostly : public ComputationError {
  public:
   using ComputationError::ComputationError;
+};
+
+struct PassedSwitch {
+  Multi t;
+  std::string text;
 };
 
 /// What following a solution has shown of it.
@@ -55,34 +63,40 @@ class Trajectory {
   /// Both throw Singularity or TooCostly if `t` cannot be reached.
   State at(const Multi& t);
   Survey survey(const Multi& t);
+  /// The switches from `from` up to, but not at, `to`. A start that lies on one counts.
+  std::vector<PassedSwitch> switches(const Multi& from, const Multi& to);
   /// Nominal seconds on the way to a time that has been reached, whoever asked for it first.
   [[nodiscard]] double cost_to(const Multi& t) const;
 
  private:
   struct Steppers;
 
-  Steppers& steppers(int spare_digits);
+  /// For the last piece's equation, unless another is given.
+  Steppers& steppers(int spare_digits, const Model* model = nullptr);
   [[nodiscard]] int spare_digits(const Multi& t, const Multi& h) const;
   [[nodiscard]] bool is_before(const Multi& a, const Multi& b) const {
     return direction_ > 0 ? a < b : a > b;
   }
   [[nodiscard]] const Piece* previous() const {
-    return pieces_.size() > 1 ? &pieces_.end()[-2] : nullptr;
+    return pieces_.back().is_restart ? nullptr : &pieces_.end()[-2];
   }
   [[nodiscard]] Multi shortest_step() const;
 
   void reach(const Multi& t);
   void check_budget(std::size_t index, const Multi& t) const;
   void take_step();
+  void take_smooth_step();
+  void cut_at_switch();
+  void turn(const std::vector<Branches::Exit>& exits);
   void take_taylor_step();
   bool take_stiff_step();
   bool leave_singular_point();
   bool finish_rough_end();
   void consider_stiffness();
-  [[nodiscard]] double break_even(double rate) const;
+  [[nodiscard]] double break_even(double rate);
   std::complex<double> dominant_rate();
   void append(Vector<Multi> y);
-  [[noreturn]] void stop(const std::string& why);
+  [[noreturn]] void stop(const std::string& why, std::string_view what = "has a singularity");
 
   ModelPtr model_;
   int digits_;
@@ -91,7 +105,12 @@ class Trajectory {
   double spent_ = 0;
   Multi span_;
   std::optional<Multi> end_;
-  std::map<int, std::unique_ptr<Steppers>> steppers_;  ///< by their spare digits
+  Branches branches_;
+  Standing standing_;
+  std::set<Standing> tried_;  ///< at the start of the last piece
+  std::vector<PassedSwitch> passed_;
+  /// By their spare digits, and their equation.
+  std::map<std::pair<int, const Model*>, std::unique_ptr<Steppers>> steppers_;
   std::vector<Piece> pieces_;
   double largest_ = kernel::log_of_zero;  ///< log2 of the solution so far
   int noise_digits_ = 0;                  ///< spare ones, for passing a removable singularity

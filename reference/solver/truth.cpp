@@ -93,13 +93,23 @@ Truth::Truth(ModelPtr model, const Grade& grade, std::optional<Singularity> sing
   }
 }
 
-Survey Truth::survey() {
+Trajectory& Truth::surveyor() {
   constexpr double aside_budget = 1;  // with an exact solution, only advice depends on it
-  const DigitsScope scope(Trajectory::time_digits(grade_.loose));
-  const std::scoped_lock lock(mutex_);
   if (!surveyor_)
     surveyor_ = std::make_shared<Trajectory>(model_, Grade::with(0).loose, aside_budget);
-  return surveyor_->survey(evaluate(model_->end()));
+  return *surveyor_;
+}
+
+Survey Truth::survey() {
+  const DigitsScope scope(Trajectory::time_digits(grade_.loose));
+  const std::scoped_lock lock(mutex_);
+  return surveyor().survey(evaluate(model_->end()));
+}
+
+std::vector<PassedSwitch> Truth::switches(const Expr& from, const Expr& to) {
+  const DigitsScope scope(Trajectory::time_digits(grade_.loose));
+  const std::scoped_lock lock(mutex_);
+  return surveyor().switches(evaluate(from), evaluate(to));
 }
 
 TrueValue Truth::at(const Expr& t) {

@@ -53,6 +53,9 @@ class Truth {
   /// `at` does.
   Survey survey();
 
+  /// From `from` up to `to`, likewise.
+  std::vector<PassedSwitch> switches(const Expr& from, const Expr& to);
+
   [[nodiscard]] const Grade& grade() const { return grade_; }
 
   /// Enough for any arithmetic on the values.
@@ -60,6 +63,8 @@ class Truth {
 
  private:
   using Solution = std::function<TrueValue(const Multi&)>;
+
+  Trajectory& surveyor();
 
   ModelPtr model_;
   Grade grade_;

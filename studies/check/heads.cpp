@@ -41,11 +41,21 @@ class Head {
     if (!has_time &&
         (is_indexed(lowercase(model_.independent)) || is_indexed("t") || is_x || name == "time"))
       return "t";
+    if (is_among(name, " tol rtol reltol tolerance ")) return "rtol";
     if (role_ == Role::length) return "h";
     if (gives_steps(role_) && role_ != Role::level && role_ != Role::log2_length) return "N";
     const bool is_idle =
         gives_steps(role_) || is_among(name, " j k step method ") || role_ == Role::other;
     return is_idle && !says(exact_words) ? std::optional("skip") : std::nullopt;
+  }
+
+  /// Beside tolerances, a number of steps is a result.
+  [[nodiscard]] std::optional<Setting> count(const std::vector<Setting>& methods) const {
+    const bool is_rejected = says(" rejected rejections rej nrej reject failed ");
+    if (!is_rejected && !says(" steps nsteps nstep accepted acc n ")) return std::nullopt;
+    Setting entry = column(methods);
+    entry.set("show", text(is_rejected ? "rejected" : "steps"));
+    return entry;
   }
 
   [[nodiscard]] Setting column(const std::vector<Setting>& methods) const {
@@ -155,12 +165,18 @@ std::vector<Setting> columns_from_heads(const Sheet& sheet, const Model& model,
                "[\"h\", \"error\", \"rate\"]");
   std::vector<Setting> columns;
   bool has_time = false;
+  bool has_tolerance = false;
   for (std::size_t k = 0; k < sheet.headings.size(); ++k) {
     const std::string place = sheet.name + ", the head " + quote(trim(sheet.headings[k]));
     const Head head(sheet.spans[k], sheet.headings[k], place, model);
+    if (const auto count = has_tolerance ? head.count(methods) : std::nullopt) {
+      columns.push_back(*count);
+      continue;
+    }
     // A clock's time stands to the right of the results.
     const auto key = head.key(has_time || k > 2);
     has_time = has_time || key == "t";
+    has_tolerance = has_tolerance || key == "rtol";
     const bool is_unheaded_rate =
         k > 1 && sheet.headings[k].empty() && !sheet.rows[0].cells[k].is_number();
     columns.push_back(key || is_unheaded_rate ? Setting::text({key.value_or("rate"), place})

@@ -20,7 +20,7 @@ constexpr std::array usual_starters{
 
 bool is_solution(const ColumnReading& reading) { return reading.spec.quantity.show <= Show::exact; }
 bool is_of_errors(const ColumnReading& reading) {
-  return !is_solution(reading) && reading.spec.quantity.show != Show::evaluations;
+  return !is_solution(reading) && !is_count(reading.spec.quantity.show);
 }
 bool needs_equal_steps(const MethodPtr& method) { return method && method->has_levels(); }
 
@@ -112,13 +112,15 @@ MethodPtr MethodShelf::started(const MethodPtr& method, const MethodPtr& starter
 
 Readings::Readings(const StatedTable& table, const StatedColumn& column, MethodShelf& shelf)
     : column_(column), shelf_(shelf) {
-  add_other_heads(table);
-  add_grids();
+  // The digits of a controlled run hinge on the controller, so no other method or step is tried.
+  const bool has_equal_steps = !column.spec.sites.front().atol;
+  if (has_equal_steps) add_other_heads(table);
+  if (has_equal_steps) add_grids();
   add_starters();
   add_quantities();
   add_norms();
-  add_other_sites();
-  add_methods(table);
+  if (has_equal_steps) add_other_sites();
+  if (has_equal_steps) add_methods(table);
   const auto set = [](bool ColumnReading::*flag) {
     return [flag](ColumnReading& reading) { return reading.*flag = true; };
   };
@@ -220,7 +222,9 @@ void Readings::add_norms() {
   Group overs;
   for (std::size_t i = 0; i < along.size(); ++i) {
     const auto over = static_cast<Along>(i);
-    if (over == column_.spec.quantity.over) continue;
+    if (over == column_.spec.quantity.over ||
+        (over > Along::grid && column_.spec.sites.front().atol))
+      continue;
     overs.push_back({convention, "over", name_of(over), fmt::format("an error is {}", along.at(i)),
                      [over](ColumnReading& reading) {
                        reading.spec.quantity.over = over;

@@ -95,6 +95,12 @@ std::string difference_in_words(const StatedColumn& column, const ColumnFinding&
                       order_sentence(column, finding);
   if (!finding.failure.empty()) words += " Our own run failed: " + finding.failure + ".";
   if (finding.follows_from_errors) return words + " They do follow from the printed errors.";
+  if (column.spec.sites.front().atol) {
+    return words +
+           " That is no sign of a fault in the table: the steps here are chosen as SciPy chooses "
+           "them, "
+           "and any other controller or estimate gives other digits.";
+  }
   if (!finding.holds.empty())
     return words + fmt::format(
                        " All would agree if {}, but the digits are too few to support that: chance "

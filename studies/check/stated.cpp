@@ -103,7 +103,7 @@ class TableReader {
   /// A word of `show` becomes a table that says so.
   std::string kind_of(Setting& entry) const {
     if (entry.shape == Setting::Shape::table) return "";
-    std::vector<std::string> words{"t", "h", "N", "skip"};
+    std::vector<std::string> words{"t", "h", "N", "rtol", "skip"};
     for (const std::string& word : words) {
       if (lowercase(trim(entry.single().text)) != lowercase(word)) continue;
       if (word != "skip" && key_column(word))
@@ -156,8 +156,7 @@ class TableReader {
     StatedColumn column{.place = k, .show = show_of(k).value_or(Show::error), .keys = file_};
     const auto left =
         std::find_if(table_.columns.rbegin(), table_.columns.rend(), [](const StatedColumn& other) {
-          return !is_paired(other.show) && other.show != Show::exact &&
-                 other.show != Show::evaluations;
+          return !is_paired(other.show) && other.show != Show::exact && !is_count(other.show);
         });
     const bool follows = is_paired(column.show) && left != table_.columns.rend();
     if (follows) column.keys = left->keys;
@@ -231,6 +230,8 @@ class TableReader {
     const auto t = key_at("t", row);
     const auto h = key_at("h", row);
     const auto n = key_at("N", row);
+    if (key_column("rtol") || fields.find("rtol") != nullptr)
+      return add_controlled_site(column, fields, row, turn);
     const Source line{"", fmt::format("{}, line {}", sheet_.name, sheet_.rows[row].line)};
     const auto of_row = [&](const std::vector<Expr>& list, bool may_be_rows,
                             const std::string& what) {
@@ -270,6 +271,29 @@ class TableReader {
       site.step = unrounded_step(site.step, {row, "", h->text},
                                  model.direction() * (*model.to - model.from));
     located(line, [&] { return grid_to(model, site); });
+    column.spec.sites.push_back(site);
+  }
+
+  /// The tolerance comes from the row, or else from the file; and so does the time.
+  void add_controlled_site(StatedColumn& column, const Fields& fields, std::size_t row,
+                           std::size_t turn) {
+    const Model& model = *column.spec.model;
+    Setting keys = column.keys;
+    const auto t = key_at("t", row);
+    if (const auto rtol = key_at("rtol", row)) keys.set("rtol", Setting::text(*rtol));
+    const Fields own(keys, keys_);
+    const std::vector<Site> sites = read_step_sites(own, model);
+    Site site =
+        !t && sites.size() == sheet_.rows.size() ? sites[row] : in_turn(sites, turn, "tolerance");
+    const std::vector<Source> times = t ? std::vector{*t} : fields.words("at");
+    site.time = times.empty()
+                    ? model.end()
+                    : read_time(times.size() == sheet_.rows.size() ? times[row]
+                                                                   : in_turn(times, turn, "time"),
+                                model);
+    if (column.spec.method) require_controls(own, {column.spec.method}, Precision::quad());
+    located(own.words("rtol").front(), [&] { return grid_to(model, site); });
+    column.as_printed.push_back(site);
     column.spec.sites.push_back(site);
   }
 

@@ -47,7 +47,7 @@ struct StatedColumn {
 struct StatedTable {
   std::string source;
   std::vector<std::string> heads{};  ///< of each printed column; empty if it has none
-  std::vector<std::string> kinds{};  ///< t, h, N, skip, or empty for a column of results
+  std::vector<std::string> kinds{};  ///< t, h, N, rtol, skip, or empty for a column of results
   std::vector<std::vector<std::string>> rows{};  ///< every cell, as a decimal or as its words
   std::vector<StatedColumn> columns{};
   std::vector<std::string> expected{};  ///< the outcome of each column of results, by the file

@@ -15,10 +15,8 @@ constexpr double search_budget = 2;
 constexpr double patience_for_quad = 1;
 constexpr double seconds_to_observe = 3e-6;  // one component at one point of the grid
 
-double steps_to(const ColumnSpec& spec, std::size_t row) {
-  const Site& site = spec.sites[row];
-  return std::abs((rough_value(site.time) - rough_value(spec.model->from)) /
-                  rough_value(site.step));
+double steps_to_row(const ColumnSpec& spec, std::size_t row) {
+  return steps_to(spec, spec.sites[row]);
 }
 
 const std::optional<Partner>& partner_of(const Trial& trial, std::size_t row) {
@@ -31,6 +29,7 @@ std::optional<Site> partner_site(const Trial& trial, std::size_t row) {
   const std::optional<Partner>& partner = partner_of(trial, row);
   if (!partner) return std::nullopt;
   if (partner->row) return spec.sites[*partner->row];
+  if (spec.sites[row].atol) return std::nullopt;
   const Site site{spec.sites[row].step * partner->factor, spec.sites[row].time};
   return whole_value((site.time - spec.model->from) / site.step) ? std::optional(site)
                                                                  : std::nullopt;
@@ -59,11 +58,11 @@ Laboratory::Laboratory(const StatedTable& table, TruthCache& truths) : truths_(t
     for (const PrintedCell& cell : column.cells) {
       const double least = column.show == Show::digits ? narrow<double>(cell.value) + 3 : 0;
       finest = std::max({finest, std::log10(size) - log10_of(cell.unit), least});
-      most_steps = std::max(most_steps, steps_to(spec, cell.row));
+      most_steps = std::max(most_steps, steps_to_row(spec, cell.row));
       // Every reading gives the initial value, and the starting values.
-      if (cell.value != 0 && steps_to(spec, cell.row) > 0.5) rows.push_back(cell.row);
+      if (cell.value != 0 && steps_to_row(spec, cell.row) > 0.5) rows.push_back(cell.row);
     }
-    std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return steps_to(spec, row); });
+    std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return steps_to_row(spec, row); });
     rows.resize(std::min(rows.size(), screened_rows));
     if (spec.method)
       cost += 2 * most_steps * step_cost(*spec.model, *spec.method, Precision::quad());
@@ -167,10 +166,10 @@ bool Laboratory::affords(const Trial& trial, Rows rows) {
     const std::string key =
         fmt::format("{} {} {} {}", rows == Rows::all, fmt::ptr(spec.method.get()),
                     rough_value(spec.sites[row].step), static_cast<int>(spec.ending));
-    costs[key] = steps_to(spec, row) * step_cost(*spec.model, *spec.method, precision);
+    costs[key] = steps_to_row(spec, row) * step_cost(*spec.model, *spec.method, precision);
     if (spec.quantity.over != Along::end)
       costs[key + (spec.quantity.of ? spec.quantity.of->typed.text : name_of(spec.quantity.norm))] =
-          steps_to(spec, row) * seconds_to_observe * (2 + spec.model->size());
+          steps_to_row(spec, row) * seconds_to_observe * (2 + spec.model->size());
   }
   double cost = 0;
   for (const auto& [key, seconds] : costs) cost += paid_.contains(key) ? 0 : seconds;

@@ -25,7 +25,7 @@ struct Theory {
   bool is_zero_stable = true;
   /// A method with several levels can gain an order from step to step, which no proof here covers.
   bool has_levels = false;
-  bool embedded_falls_short = false;
+  bool embedded_falls_short = false;    ///< or the dense output
   std::optional<int> starter_order{};   ///< of the method that makes its first levels
   std::optional<double> repaired_by{};  ///< the most that a coefficient was moved
 
@@ -100,6 +100,8 @@ struct ProblemFacts {
   double size = 0;                         ///< log10 of the largest component
   double stiffness = 0;                    ///< the largest |eigenvalue| of df/dy
   std::optional<std::string> roughness{};  ///< why it is not smooth at a start or at the end
+  /// The first switch that every run crosses, however small its steps, in words.
+  std::optional<std::string> crossed_switch{};
   std::optional<Feature> narrowest{};
   std::optional<Equilibrium> equilibrium{};
 };

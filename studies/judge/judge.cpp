@@ -84,6 +84,7 @@ class Judge {
     if (runs_.limit == Stopped::time && (shown_ != Verdict::confirmed || theory_.is_flawed()))
       return open(Cause::time_limit, Action::more_time);
     if (estimate_.finding == Shown::spectral) return as_shown(Cause::spectral);
+    if (const Ruled crossing = on_switch()) return *crossing;
     if (errors_.stiff) return on_stiff_range();
     if (shown_ == Verdict::inconclusive) return on_no_clear_order();
     if (const Ruled surprise = on_surprise()) return *surprise;
@@ -136,6 +137,23 @@ class Judge {
     if (runs_.is_local()) return as_shown(Cause::zero_unstable);
     if (estimate_.has_order()) return open(Cause::disagreement, Action::local_error);
     return {Verdict::lower, Cause::zero_unstable};
+  }
+
+  /// Across a switch the error has a low order, and a constant that changes erratically with the
+  /// step. Nothing if the method shows its own order all the same.
+  [[nodiscard]] Ruled on_switch() const {
+    constexpr std::size_t rows_to_settle = 10;
+    const double shortfall = theory_.general() - estimate_.order;
+    if (!runs_.problem.crossed_switch ||
+        (estimate_.has_order() && shortfall <= estimate_.uncertainty + threshold::differing_gap &&
+         shown_ != Verdict::inconclusive))
+      return std::nullopt;
+    const Action away = runs_.is_local() ? Action::other_time : Action::local_error;
+    if (shown_ == Verdict::lower && estimate_.has_order())
+      return Judgement{shown_, Cause::at_switch, Remedy{away}};
+    const bool may_settle = errors_.rows.points.size() < rows_to_settle && !runs_.steps_given &&
+                            runs_.limit == Stopped::none;
+    return may_settle ? std::nullopt : Ruled(open(Cause::at_switch, away));
   }
 
   [[nodiscard]] Judgement on_stiff_range() const {

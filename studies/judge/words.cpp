@@ -213,6 +213,10 @@ class Wording {
                    ? "these may be values of a solution"
                    : "the rates rise as they do when the errors are taken against a finer run";
       case Cause::doubtful_steps: return "the steps may be misread";
+      case Cause::at_switch:
+        return problem.crossed_switch.value_or("") +
+               ", and a step across a jump in f has order 1 at most, or across a kink 2, with an "
+               "erratic constant";
       case Cause::not_smooth:
       case Cause::logarithm: return problem.roughness.value_or("");
       case Cause::special_problem: return special_problem();

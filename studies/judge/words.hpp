@@ -16,6 +16,7 @@ std::string order_in_words(const Proof& proof);
 /// The worst condition that fails, and where the fault lies if that is known.
 std::string failure_in_words(const Proof& proof);
 /// Each as a further sentence.
+std::string dense_output_in_words(const DenseProof& dense);
 std::string remarks_in_words(const Proof& proof);
 std::string proof_in_words(const Evidence& evidence, const Judgement& judgement);
 

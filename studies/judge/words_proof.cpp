@@ -45,6 +45,18 @@ std::string order_in_words(const Proof& proof) {
                          : "");
 }
 
+std::string dense_output_in_words(const DenseProof& dense) {
+  std::string words = fmt::format(". The dense output has order {}", dense.order);
+  if (dense.order < dense.claimed.value_or(dense.usual_order)) {
+    words += fmt::format(", below the {} {}: {}{}", dense.claimed ? "expected" : "usual",
+                         dense.claimed.value_or(dense.usual_order), dense.failure,
+                         dense.claimed ? "" : "; if that is meant, give dense_order");
+  }
+  return words + (dense.ends_on_step
+                      ? ""
+                      : ". At theta = 1 its weights are not b, so it does not end on the step");
+}
+
 std::string remarks_in_words(const Proof& proof) {
   return proof.remarks.empty() ? "" : ". " + join(proof.remarks, ". ");
 }

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "sio/core/expression/evaluate.hpp"
+#include "sio/core/expression/switches.hpp"
 #include "sio/studies/order/problem_facts.hpp"
 
 namespace sio::detail {
@@ -69,6 +70,16 @@ bool has_faint_terms(const OrderSpec& spec, TruthCache& truths, const Expr& t, c
   return false;
 }
 
+std::vector<PassedSwitch> switches_after(const Model& model, Truth& truth, const Expr& t,
+                                         const Expr& length) {
+  try {
+    if (has_switches(model.rhs)) return truth.switches(t, t + model.direction() * length);
+  } catch (const ComputationError&) {
+    return {};  // a run that needs the reference solver will say why
+  }
+  return {};
+}
+
 Expr natural_step(const OrderSpec& spec, double stiffness, TruthCache& truths) {
   constexpr std::size_t per_reference_step = 16;
   if (!spec.is_local()) {
@@ -82,6 +93,15 @@ Expr natural_step(const OrderSpec& spec, double stiffness, TruthCache& truths) {
       std::min(kernel::rough_log2(rough_value(spec.span())), 1 - kernel::rough_log2(stiffness));
   for (const Expr& t : spec.starts())
     log_step = std::min(log_step, log_series_radius(spec.model, truth, t).value_or(log_step));
+  for (const Expr& t : spec.starts()) {
+    const Expr length = pow(Expr(2), static_cast<int>(std::ceil(std::max(log_step, -1000.0))));
+    for (const PassedSwitch& next : switches_after(*spec.model, truth, t, length)) {
+      const double distance = std::abs(narrow<double>(next.t) - rough_value(t));
+      if (distance > at_the_start * rough_value(spec.span()))
+        log_step = std::min(log_step,
+                            std::log2(distance / (spec.method->history() + spec.method->block())));
+    }
+  }
   return pow(Expr(2), static_cast<int>(std::floor(std::max(log_step, -1000.0) + 0.05)) - 1);
 }
 

@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "sio/core/expression/evaluate.hpp"
-#include "sio/reference/solver/rates.hpp"
+#include "sio/core/integrate/rates.hpp"
 #include "sio/studies/order/local_theory.hpp"
 
 namespace sio::detail {
@@ -75,6 +75,17 @@ ProblemFacts find_facts(const OrderSpec& spec, TruthCache& truths) {
   ProblemFacts facts{.time_name = model.independent, .size = -HUGE_VAL};
   for (const Expr& t : spec.is_local() ? spec.starts() : std::vector{model.from, model.end()}) {
     if (!facts.roughness) facts.roughness = roughness_at(spec, truth, t);
+  }
+  for (const Expr& t : spec.starts()) {
+    const auto crossed =
+        switches_after(model, truth, t, spec.span() * (spec.is_local() ? at_the_start : 1.0));
+    if (crossed.empty() || facts.crossed_switch) continue;
+    // One that the start lies on costs a single step, so a later one matters more.
+    const bool is_at_start = crossed[0].t == evaluate(t);
+    const PassedSwitch& first = crossed[is_at_start && crossed.size() > 1 ? 1 : 0];
+    facts.crossed_switch =
+        fmt::format("{} switches at {} = {}{}", first.text, model.independent, to_short(first.t, 8),
+                    crossed.size() > 1 ? fmt::format(", one of {} switches", crossed.size()) : "");
   }
   Rates rates(model);
   for (const Expr& t : spec.sample_times()) {

@@ -79,7 +79,7 @@ void add_controls(const OrderSpec& spec, TruthCache& truths, Evidence& evidence,
   const Verdict surprise = compare(estimate, {theory.general()});
   if ((surprise != Verdict::higher && surprise != Verdict::lower) || !theory.is_zero_stable ||
       estimate.finding == Estimate::Finding::spectral ||
-      (surprise == Verdict::lower && runs.problem.roughness))
+      (surprise == Verdict::lower && (runs.problem.roughness || runs.problem.crossed_switch)))
     return;
   if (runs.steps_given || runs.precision_given) {
     const FreeSeries free(spec, truths);

@@ -81,7 +81,7 @@ bool is_sharp(const Errors& errors, const OrderSpec& spec, const ProblemFacts& p
     return errors.lower_terms->log_share < (3 * at_stake > spec.budget ? ruled_out : beyond_doubt);
   // The powers of a rough problem are not whole, so a weak one shows only in the rates.
   const bool surprises =
-      problem.roughness || !spec.method->is_zero_stable() ||
+      problem.roughness || problem.crossed_switch || !spec.method->is_zero_stable() ||
       (spec.proved_order() && estimate.order < spec.general_order() - threshold::same_range);
   return !estimate.drifting && (!surprises || used >= rows_for_a_surprise || hurried);
 }
@@ -204,7 +204,8 @@ class Sweep {
                              judgement.remedy->action == Remedy::Action::more_digits))
       return false;
     if (judgement.verdict == Verdict::reduced || judgement.cause == Cause::spectral ||
-        judgement.cause == Cause::equilibrium)
+        judgement.cause == Cause::equilibrium ||
+        (judgement.cause == Cause::at_switch && judgement.verdict == Verdict::inconclusive))
       return true;
     if (judgement.cause == Cause::zero_unstable && !spec_.is_local())
       return steps_.size() >= rows_to_diverge;

@@ -58,6 +58,11 @@ ProofResult prove_method(const MethodPtr& method, TruthCache& truths, Unproved u
     theory.embedded_falls_short = embedded->verdict == Verdict::lower;
     evidence.theory = theory;
   }
+  if (const auto& dense = theory.proof.dense) {
+    more += dense_output_in_words(*dense);
+    theory.embedded_falls_short = theory.embedded_falls_short || dense->is_wrong();
+    evidence.theory = theory;
+  }
   if (!theory.is_zero_stable || (theory.has_levels && theory.is_flawed())) {
     evidence.generic = global_control(method, truths);
   } else if (theory.proof.basis == Proof::Basis::none && unproved == Unproved::measure) {
@@ -73,7 +78,9 @@ ProofResult prove_method(const MethodPtr& method, TruthCache& truths, Unproved u
   ProofResult result{judged(evidence), embedded};
   result.method.reason += more;
   // A measurement has made the same remarks.
-  if (more.empty() || embedded) result.method.reason += remarks_in_words(theory.proof);
+  if (theory.proof.basis != Proof::Basis::none || unproved == Unproved::leave ||
+      !theory.is_zero_stable)
+    result.method.reason += remarks_in_words(theory.proof);
   if (evidence.generic && evidence.generic->order)
     result.method.measured_order = round_to(*evidence.generic->order, 5);
   return result;

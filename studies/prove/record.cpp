@@ -33,6 +33,7 @@ Record record_of(const JudgedProof& judged) {
                                   {"cause", cause_record(judged.cause)}});
   if (!proof.solves.empty()) record["solves"] = proof.solves;
   if (proof.local_gain.value_or(1) != 1) record["local_order"] = proof.order + *proof.local_gain;
+  if (proof.dense) record["dense_order"] = proof.dense->order;
   if (judged.measured_order)
     record["measured_order"] = {*judged.measured_order, Tolerance::judged(0.05)};
   if (const auto& tableau = proof.tableau) {

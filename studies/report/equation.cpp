@@ -11,7 +11,8 @@ namespace sio::detail {
 std::string name_in_math(const std::string& name) {
   const std::string stem = name.substr(0, name.find('\''));
   const std::string primes = name.substr(stem.size());
-  if (is_function(stem)) return "\\mathop{\\mathrm{" + stem + "}}\\nolimits" + primes;
+  if (is_function(stem) || stem == "if" || stem == "min" || stem == "max" || stem == "mod")
+    return "\\mathop{\\mathrm{" + stem + "}}\\nolimits" + primes;
   for (char32_t letter = U'α'; letter <= U'ω'; ++letter) {
     if (greek_name(letter) == lookup_key(stem) && letter != U'ο')
       return "{\\" + greek_name(letter) + "}" + primes;
@@ -103,6 +104,8 @@ class MathWriter {
         return tokens_[at_].kind == TokenKind::name || tokens_[at_].kind == TokenKind::open
                    ? "\\,"
                    : "\\cdot ";
+      case TokenKind::relation:
+        return next.text.size() == 1 ? next.text : (next.text == "<=" ? "\\le " : "\\ge ");
       case TokenKind::superscript: return "{}^{" + next.text + "}";
       case TokenKind::caret: {
         const bool after_prime = at_ > 1 && tokens_[at_ - 2].text.ends_with('\'');

@@ -45,6 +45,8 @@ enum class Cause {
   not_smooth, logarithm, special_problem, spectral,
   // The method itself.
   order_conditions, zero_unstable, no_convergence, disagreement, no_proof, unexplained,
+  // The solution crosses a kink or a jump of f.
+  at_switch,
 };
 
 constexpr auto names_of(Cause /*tag*/) {
@@ -54,7 +56,8 @@ constexpr auto names_of(Cause /*tag*/) {
       "budget", "reference", "time-limit",
       "history", "starter", "failed-run", "values", "doubtful-steps",
       "not-smooth", "logarithm", "special-problem", "spectral",
-      "order-conditions", "zero-unstable", "no-convergence", "disagreement", "no-proof", "unexplained"});
+      "order-conditions", "zero-unstable", "no-convergence", "disagreement", "no-proof", "unexplained",
+      "switch"});
 }
 // clang-format on
 

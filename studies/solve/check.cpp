@@ -7,9 +7,9 @@
 #include <fmt/format.h>
 
 #include "sio/core/expression/evaluate.hpp"
+#include "sio/core/integrate/rates.hpp"
 #include "sio/core/number/norm.hpp"
 #include "sio/core/support/watch.hpp"
-#include "sio/reference/solver/rates.hpp"
 
 namespace sio::detail {
 namespace {
@@ -19,12 +19,6 @@ constexpr double second_run_budget = 0.15;
 constexpr double each_reference_budget = 0.1;
 
 constexpr std::int64_t most_samples = 48;
-
-/// The factor by which a step multiplies a mode with h lambda = z.
-double amplification(const StabilityFunction& r, std::complex<double> z) {
-  const auto value = [&](const Polynomial& p) { return value_at(mapped(p, narrow<double>), z); };
-  return std::abs(value(r.numerator) / value(r.denominator));
-}
 
 class RunCheck {
  public:
@@ -79,6 +73,9 @@ class RunCheck {
 
   [[nodiscard]] Multi distance_to(const Rows& other) const {
     Multi distance = 0;
+    // Runs that choose their own steps share only their end.
+    if (run_.control && spec_.at.empty())
+      return size_of(difference(rows_.y.back(), other.y.back()));
     for (std::size_t row = 0; row < rows_.y.size(); ++row)
       distance = std::max(distance, size_of(error_of(run_, rows_.y[row], other.y.at(row))));
     return distance;
@@ -87,6 +84,8 @@ class RunCheck {
   std::optional<Multi> measure_round_off() {
     SolveSpec shadow = spec_;
     shadow.run.precision = shadow_of(run_.precision);
+    // With more digits a controller may take other steps, and the difference is then its error.
+    if (run_.control) return std::nullopt;
     if (!can_afford(1, shadow.run.precision, "round-off")) return std::nullopt;
     try {
       const Rows exact = run_and_keep(shadow, truths_);
@@ -120,7 +119,7 @@ class RunCheck {
       std::vector<SampledError> sampled;
       const std::int64_t stride = std::ssize(rows_.y) / most_samples + 1;
       for (std::int64_t row = std::ssize(rows_.y) - 1; row >= 0; row -= stride) {
-        const TrueValue value = truth.at(time_at(rows_.index[row]));
+        const TrueValue value = truth.at(run_.control ? rows_.t[row] : time_at(rows_.index[row]));
         const Multi own = size_of(error_of(run_, rows_.y[row], value.y));
         sampled.push_back({row, own < resolved * value.uncertainty ? "0" : to_scientific(own, 3)});
         error = std::max(error, own);
@@ -135,9 +134,21 @@ class RunCheck {
     return std::nullopt;
   }
 
+  std::optional<Multi> error_by_tightening(const StepControl& control) {
+    constexpr int tighter = 100;
+    SolveSpec again = spec_;
+    again.run.control = {control.rtol / tighter, control.atol / tighter};
+    try {
+      return distance_to(run_and_keep(again, truths_));
+    } catch (const ComputationError&) {
+      return std::nullopt;
+    }
+  }
+
   // By Richardson's rule. It cannot see what both runs miss, so it is only the fallback.
   std::optional<Multi> error_by_halving() {
     if (!can_afford(2, run_.precision, "the error")) return std::nullopt;
+    if (run_.control) return error_by_tightening(*run_.control);
     SolveSpec half = spec_;
     Grid& grid = half.run.grid;
     grid = {grid.from, grid.to, grid.step / 2, 2 * grid.steps, false};
@@ -159,7 +170,8 @@ class RunCheck {
     constexpr double harmful = 100;
     // The least -Re z / |z|; an oscillation that grows is inaccuracy.
     constexpr double damped = 0.05;
-    if (run_.method->has_history() || model_.size() > Spectrum::largest_dense * most_samples)
+    if (run_.control || run_.method->has_history() ||
+        model_.size() > Spectrum::largest_dense * most_samples)
       return std::nullopt;
     const DigitsScope scope(30);
     const auto r = run_.method->stability_function();
@@ -220,8 +232,8 @@ class RunCheck {
           to_short(round_off, 2), left == 0 ? "none" : fmt::format("about {}", left), digits));
     } else if (error && truth_ != nullptr && *error > ruinous * size_) {
       solution_.warnings.push_back(
-          fmt::format("the error is about {}, so no digit can be trusted; use smaller steps",
-                      to_short(*error, 2)));
+          fmt::format("the error is about {}, so no digit can be trusted; {}", to_short(*error, 2),
+                      run_.control ? "lower the tolerance" : "use smaller steps"));
     }
   }
 

@@ -1,5 +1,7 @@
 #include "sio/studies/solve/record.hpp"
 
+#include "sio/studies/solve/reference.hpp"
+
 namespace sio::detail {
 namespace {
 
@@ -8,7 +10,9 @@ void add_csv_rows(const Runs& runs, const Combination& combination, const Method
   const Model& model = *combination.problem.model;
   for (std::size_t row = 0; row < solution.t.size(); ++row) {
     std::vector<Text>& cells = csv.rows.emplace_back();
-    if (runs.combinations.size() > 1) cells = {model.name, whole_number(combination.grid.steps)};
+    if (runs.combinations.size() > 1)
+      cells = {model.name,
+               whole_number(combination.control ? solution.history.steps : combination.grid.steps)};
     cells.insert(cells.end(),
                  {method.label(), combination.precision.name(), Text::number(solution.t[row])});
     for (const std::string& variable : variables) {
@@ -26,6 +30,12 @@ Record record_of(const Solution& solution) {
                                   {"round_off", {solution.round_off, Tolerance::derived()}}});
   if (!solution.error.empty())
     record.update(Record::object({{"exact", solution.truth}, {"error", solution.error}}));
+  if (!solution.time_noise.empty()) {
+    Record& times = record["t"] = Record::list();
+    for (const std::string& t : solution.t)
+      times.push_back({t, Tolerance::noise(solution.time_noise)});
+    if (!solution.error.empty()) record["exact"] = {solution.truth, Tolerance::derived()};
+  }
   if (!solution.noise.empty()) {
     Record errors = Record::list();
     Record& values = record["y"] = Record::list();
@@ -74,6 +84,15 @@ void add_run_data(const Runs& runs, Outcomes outcomes, Content& content) {
                                  {"options", method.options()},
                                  {"problem", model.name},
                                  {"steps", combination.grid.steps}});
+    if (combination.control && &method != reference_method().get()) {
+      const Tolerance count = Tolerance::derived(0, 0.05);  // an iteration may take one turn more
+      run.update(Record::object({{"steps", solution.history.steps},
+                                 {"rejected", solution.history.rejected},
+                                 {"evaluations", {solution.history.evaluations, count}},
+                                 {"rtol", decimal_of(combination.control->rtol)},
+                                 {"atol", decimal_of(combination.control->atol)},
+                                 {"estimate", estimate_name(method)}}));
+    }
     if (model.variables != variables) run["variables"] = model.variables;
     run.update(record_of(solution));
     list.push_back(std::move(run));

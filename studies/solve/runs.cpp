@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "sio/core/expression/node.hpp"
 #include "sio/studies/solve/reference.hpp"
 #include "sio/studies/study/kind.hpp"
 
@@ -42,6 +43,8 @@ Runs::Runs(const Fields& fields, TruthCache& truths) : methods(methods_or_refere
   if (methods != std::vector{reference_method()} || fields.find("step") != nullptr ||
       fields.find("steps") != nullptr) {
     combinations = read_combinations(fields, methods.size(), truths);
+    for (const Precision& precision : read_precisions(fields))
+      require_controls(fields, methods, precision);
     return;
   }
   const std::vector<std::string> keys{"problem", "precision", "steps"};
@@ -53,6 +56,7 @@ Runs::Runs(const Fields& fields, TruthCache& truths) : methods(methods_or_refere
 Case solve_case(const Combination& combination, const MethodPtr& method, SolveSpec shape) {
   const ModelPtr& model = combination.problem.model;
   shape.run = {model, method, combination.precision, combination.grid};
+  if (method != reference_method()) shape.run.control = combination.control;
   const auto steps = static_cast<double>(combination.grid.steps);
   const double rows =
       std::ceil(steps / static_cast<double>(shape.every)) + (shape.keep_start ? 1 : 0);
@@ -78,14 +82,14 @@ Case solve_case(const Combination& combination, const MethodPtr& method, SolveSp
       return solution;
     };
   };
-  return {
-      .key = fmt::format("solve {} {} {} {} {} {}", combination.key(), method->fingerprint(),
-                         shape.every, shape.keep_start, shape.with_errors, name_of(shape.check)),
-      .label = model->name,
-      .cost = steps * step_cost(*model, *method, combination.precision),
-      .compute = solve,
-      .truth = shape.with_errors ? model->fingerprint() : "",
-      .against = against};
+  return {.key = fmt::format("solve {} {} {} {} {} {}{}", combination.key(), method->fingerprint(),
+                             shape.every, shape.keep_start, shape.with_errors, name_of(shape.check),
+                             shape.at.empty() ? "" : fingerprint(shape.at)),
+          .label = model->name,
+          .cost = steps * step_cost(*model, *method, combination.precision),
+          .compute = solve,
+          .truth = shape.with_errors ? model->fingerprint() : "",
+          .against = against};
 }
 
 }  // namespace sio::detail

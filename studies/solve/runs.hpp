@@ -1,4 +1,4 @@
-// What the solve and table studies share: one case for each fixed-step run.
+// What the solve and table studies share: one case for each run.
 #pragma once
 
 #include "sio/studies/solve/solution.hpp"

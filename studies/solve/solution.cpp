@@ -6,6 +6,7 @@
 #include "sio/core/number/norm.hpp"
 #include "sio/reference/solver/start.hpp"
 #include "sio/studies/solve/check.hpp"
+#include "sio/studies/solve/controlled.hpp"
 
 namespace sio::detail {
 
@@ -21,7 +22,12 @@ std::vector<std::int64_t> kept_indices(const SolveSpec& spec) {
   return indices;
 }
 
+Multi Rows::time(const Run& run, std::size_t row) const {
+  return run.control ? t[row] : evaluate(run.grid.time(index[row]));
+}
+
 Rows run_and_keep(const SolveSpec& spec, TruthCache& truths) {
+  if (spec.run.control) return control_and_keep(spec);
   Rows rows{kept_indices(spec), {}};
   const auto keep = [&](std::int64_t index, const State& y) {
     if (index > 0 || spec.keep_start) rows.y.push_back(y);
@@ -38,8 +44,9 @@ Solution solve_and_compare(const SolveSpec& spec, TruthCache& truths) {
   Solution solution;
   Multi size = 0;
   const DigitsScope scope(digits);
-  for (std::size_t row = 0; row < rows.index.size(); ++row) {
-    const Multi t = evaluate(run.grid.time(rows.index[row]));
+  solution.history = rows.history;
+  for (std::size_t row = 0; row < rows.y.size(); ++row) {
+    const Multi t = rows.time(run, row);
     solution.t.push_back(to_exact(t, run.precision));
     solution.y.push_back(
         mapped(rows.y[row], [&](const Multi& y) { return to_exact(y, run.precision); }));
@@ -61,6 +68,7 @@ Solution solve_and_compare(const SolveSpec& spec, TruthCache& truths) {
     }));
   }
   check_run(spec, rows, truths, solution);
+  if (!rows.history.stiffness.empty()) solution.warnings.push_back(rows.history.stiffness);
   return solution;
 }
 
@@ -70,6 +78,7 @@ void measure_noise(const SolveSpec& spec, TruthCache& truths, Solution& solution
   const Precision& own = spec.run.precision;
   const Precision other = Precision::decimal(own.digits() + 2);
   const Rows rows = run_and_keep(spec, truths);
+  if (spec.run.control) return allow_for_other_steps(spec, rows, solution);
   const auto rerun = [&](const Precision& precision) {
     SolveSpec again = spec;
     again.run.precision = precision;

@@ -1,4 +1,4 @@
-// A fixed-step run, with its errors.
+// A run, with its errors.
 #pragma once
 
 #include <optional>
@@ -23,6 +23,23 @@ struct SolveSpec {
   bool keep_start = true;
   bool with_errors = false;
   Check check = Check::off;
+  std::vector<Expr> at{};  ///< under step-size control: the times to keep, in place of the steps
+};
+
+struct TimedStep {
+  double t;  ///< where it starts
+  double length;
+};
+
+/// How a run under step-size control went.
+struct StepHistory {
+  std::int64_t steps = 0;
+  std::int64_t rejected = 0;
+  std::int64_t evaluations = 0;
+  std::string stiffness{};
+  /// As many of them as a plot can show.
+  std::vector<TimedStep> taken{};
+  std::vector<TimedStep> refused{};
 };
 
 struct SampledError {
@@ -47,6 +64,8 @@ struct Solution {
   std::string unchecked;                   ///< what was left out to save time, in words
   std::vector<SampledError>
       sampled;  ///< where the check compared it with the truth, last row first
+  StepHistory history{};
+  std::string time_noise{};  ///< like `noise`, for times that a tolerance chose
 };
 
 /// The states that a run keeps, and where on its grid.
@@ -54,6 +73,11 @@ struct Rows {
   std::vector<std::int64_t> index;
   std::vector<State> y;
   Work work{};
+  std::vector<Multi> t{};  ///< in place of `index`, under step-size control
+  StepHistory history{};
+
+  /// At the digits in force.
+  [[nodiscard]] Multi time(const Run& run, std::size_t row) const;
 };
 
 /// The places on the grid that `spec` keeps.

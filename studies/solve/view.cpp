@@ -1,5 +1,7 @@
 #include "sio/studies/solve/view.hpp"
 
+#include <fmt/format.h>
+
 #include "sio/studies/report/equation.hpp"
 #include "sio/studies/solve/record.hpp"
 #include "sio/studies/solve/reference.hpp"
@@ -26,6 +28,11 @@ Table solution_table(const Combination& combination, const MethodDefinition& met
     table.rows.push_back(std::move(cells));
   }
   std::vector<Text> measured;
+  if (const StepHistory& history = solution.history; history.steps > 0) {
+    measured.emplace_back(
+        fmt::format("It took {} steps, and rejected {} more. Errors were estimated by {}.",
+                    history.steps, history.rejected, estimate_name(method)));
+  }
   if (solution.error_estimate && solution.error.empty())
     measured.push_back("The error is about " + Text::number(*solution.error_estimate) + ".");
   if (solution.round_off && &method != reference_method().get())

@@ -50,6 +50,7 @@ class RunPlotter {
 
   void add(std::vector<std::size_t> variables) {
     if (runs_.empty()) return;
+    add_steps();
     const std::vector<std::string>& times = runs_.front().solution->t;
     if (times.size() < 2) return note("there is no plot, as only the end is kept");
     if (!fits_double(std::max(quick_log(times.front()), quick_log(times.back()))))
@@ -158,6 +159,32 @@ class RunPlotter {
                            : "it cannot be told from zero"));
     }
     put(plot);
+  }
+
+  void add_steps() {
+    Plot plot{name_ + "-steps",
+              "The step size for " + subject_ + " A hollow point is a rejected step.",
+              {symbol(model_.independent)},
+              {Text::with_math("step $h$"), Axis::Scale::logarithmic}};
+    const auto path_of = [](const std::vector<TimedStep>& steps) {
+      Path path;
+      for (const auto& [t, h] : steps) {
+        if (std::isfinite(t) && std::isnormal(h)) path.push_back({t, std::log10(h)});
+      }
+      return path;
+    };
+    for (std::size_t i = 0; i < runs_.size(); ++i) {
+      const StepHistory& history = runs_[i].solution->history;
+      if (history.steps == 0) continue;
+      plot.curves.push_back(
+          time_curve(static_cast<int>(i), runs_[i].name(), path_of(history.taken)));
+      if (!history.refused.empty())
+        plot.curves.push_back(
+            {Curve::Kind::hollow_marks, static_cast<int>(i), {}, {path_of(history.refused)}});
+      if (std::ssize(history.refused) < history.rejected)
+        plot.caption += " Of those of " + runs_[i].name() + ", only a sample is shown.";
+    }
+    if (!std::ranges::all_of(plot.curves, &Curve::is_empty)) put(plot);
   }
 
   void add_portrait(std::size_t x, std::size_t y) {

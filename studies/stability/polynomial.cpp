@@ -10,76 +10,8 @@ namespace {
 
 double residue_level() { return -0.7 * DigitsScope::current(); }
 
-Multi bisect(const Polynomial& p, Multi low, Multi high) {
-  const bool rising = value_at(p, high) > 0;
-  while (high - low > 1e-20 * high && high > 1e-40) {
-    const Multi middle = (low + high) / 2;
-    ((value_at(p, middle) > 0) == rising ? high : low) = middle;
-  }
-  return (low + high) / 2;
-}
-
 /// A few random roundings may all happen to move a value less than the actual one did.
 constexpr int blur_margin = 5;
-
-/// Finds where a polynomial first turns negative, by halving intervals. On an interval it lies
-/// within its Bernstein coefficients, and has no more turning points than they have.
-class SignSearch {
- public:
-  SignSearch(Polynomial p, std::function<Multi(const Multi&)> blur)
-      : p_(std::move(p)), slope_(derivative_of(p_)), blur_(std::move(blur)) {}
-
-  [[nodiscard]] std::optional<Multi> run() const {
-    const std::size_t n = p_.size() - 1;
-    Multi bound = 1;  // Fujiwara's, on the size of the roots
-    for (std::size_t k = 1; k <= n; ++k)
-      bound = std::max(bound, Multi(3 * pow(abs(p_[n - k] / p_.back()), Multi(1) / k)));
-    Polynomial bernstein;
-    Multi scale = 1;
-    for (std::size_t k = 0; k <= n; ++k) {
-      bernstein.push_back(p_[k] * scale);
-      if (k < n) scale *= bound * (k + 1) / (n - k);
-    }
-    for (std::size_t round = 1; round <= n; ++round) {
-      for (std::size_t k = n; k >= round; --k) bernstein[k] += bernstein[k - 1];
-    }
-    return search(std::move(bernstein), 0, bound);
-  }
-
- private:
-  // A curve that only touches zero does not end the interval.
-  [[nodiscard]] bool is_negative_at(const Multi& x) const {
-    return value_at(p_, x) < -1e-35 * p_.front() - blur_(x);
-  }
-
-  [[nodiscard]] std::optional<Multi> search(Polynomial right, const Multi& low,
-                                            const Multi& high) const {
-    if (std::ranges::all_of(right, [](const Multi& c) { return c >= 0; })) return std::nullopt;
-    int turns = 0;
-    for (std::size_t k = 2; k < right.size(); ++k)
-      turns += (right[k] > right[k - 1]) != (right[k - 1] > right[k - 2]) ? 1 : 0;
-    if (turns <= 1 || high - low < 1e-20 * high) {
-      const Multi turn = turns == 1 ? bisect(slope_, low, high) : low;
-      if (is_negative_at(turn)) return bisect(p_, low, turn);
-      return is_negative_at(high) ? std::optional(bisect(p_, turn, high)) : std::nullopt;
-    }
-    Polynomial left;
-    for (std::size_t size = right.size(); size > 0; --size) {  // de Casteljau
-      left.push_back(right.front());
-      for (std::size_t k = 0; k + 1 < size; ++k) {
-        kernel::add(right[k], right[k], right[k + 1]);
-        mpfr_div_2ui(raw(right[k]), raw(right[k]), 1, MPFR_RNDN);
-      }
-    }
-    const Multi middle = (low + high) / 2;
-    const auto found = search(std::move(left), low, middle);
-    return found ? found : search(std::move(right), middle, high);
-  }
-
-  Polynomial p_;
-  Polynomial slope_;
-  std::function<Multi(const Multi&)> blur_;
-};
 
 }  // namespace
 
@@ -153,9 +85,15 @@ std::optional<Multi> nonnegative_up_to(const Blurred& p) {
   const DigitsScope scope(60 + static_cast<int>(p.value.size()));
   const Polynomial q = mapped(std::span(lowest, p.value.end()), narrow<Multi>);
   const auto zeros = static_cast<int>(lowest - p.value.begin());
-  return SignSearch(
-             q, [&](const Multi& x) { return x == 0 ? Multi(0) : p.blur_at(x) / pow(x, zeros); })
-      .run();
+  Multi bound = 1;  // Fujiwara's, on the size of the roots
+  for (std::size_t k = 1; k < q.size(); ++k)
+    bound = std::max(
+        bound, Multi(3 * pow(abs(q.end()[-1 - static_cast<long>(k)] / q.back()), Multi(1) / k)));
+  constexpr double touching =
+      1e-35;  // of its value at 0: what the 20 digits of a turning point leave
+  return first_negative(q, bound, [&](const Multi& x) {
+    return touching * q.front() + (x == 0 ? Multi(0) : p.blur_at(x) / pow(x, zeros));
+  });
 }
 
 // Routh's test on p(-z).

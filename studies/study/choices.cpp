@@ -137,9 +137,65 @@ std::vector<Expr> read_steps(const Fields& fields, const Model& model) {
   return steps;
 }
 
+std::vector<StepControl> read_controls(const Fields& fields) {
+  const auto read = [&](const std::string& key) {
+    std::vector<Expr> values;
+    for (const Source& word : fields.words(key)) {
+      const std::size_t dots = word.text.find("..");
+      values.push_back(parse_constant({word.text.substr(0, dots), word.place}));
+      if (dots == std::string::npos) continue;
+      const Expr first = values.back();
+      const auto decades = whole_value(
+          log(first / parse_constant({word.text.substr(dots + 2), word.place})) / log(Expr(10)));
+      if (!decades) word.fail("a range of tolerances runs by decades, as in 1e-3..1e-12");
+      limits::levels.check(static_cast<double>(std::abs(*decades)), word.place);
+      for (long k = 1; k <= std::abs(*decades); ++k)
+        values.push_back(first / pow(Expr(10), *decades < 0 ? -k : k));
+    }
+    return mapped(values, [](const Expr& value) {
+      return parse_constant({decimal_of(value), ""});
+    });
+  };
+  const std::vector<Expr> rtol = read("rtol");
+  const std::vector<Expr> atol = read("atol");
+  if (atol.size() > 1 ? atol.size() != rtol.size() : atol.size() > rtol.size())
+    fields.require("atol").source.fail(
+        "atol goes with rtol; give one value, or one for each of those");
+  for (const std::string key : {"step", "steps", "levels"}) {
+    if (!rtol.empty() && fields.find(key) != nullptr)
+      fields.require(key).source.fail(
+          "rtol lets the method choose its steps, so it cannot go with " + key);
+  }
+  limits::levels.check(static_cast<double>(rtol.size()));
+  return tabulated(rtol.size(), [&](std::size_t i) {
+    return StepControl{rtol[i], atol.empty() ? rtol[i] : atol[std::min(i, atol.size() - 1)]};
+  });
+}
+
+void require_controls(const Fields& fields, const std::vector<MethodPtr>& methods,
+                      const Precision& precision) {
+  for (const StepControl& control : read_controls(fields)) {
+    for (const MethodPtr& method : methods)
+      located(fields.words("rtol").front(), [&] { require_control(control, *method, precision); });
+  }
+}
+
+std::string decimal_of(const Expr& constant) {
+  const DigitsScope scope(30);
+  return to_short(evaluate(constant), 17);
+}
+
+Text tolerance_text(const StepControl& control) {
+  const Text rtol = "rtol = " + Text::number(decimal_of(control.rtol));
+  if (compare_constants(control.rtol, control.atol) == 0) return rtol;
+  return rtol + " and atol = " + Text::number(decimal_of(control.atol));
+}
+
 std::vector<Grid> read_grids(const Fields& fields, const Model& model) {
   if ((fields.find("step") == nullptr) == (fields.find("steps") == nullptr)) {
-    fields.fail("give either a step length (--step H) or a number of steps (--steps N)");
+    fields.fail(
+        "give either a step length (--step H) or a number of steps (--steps N), or else a "
+        "tolerance (--rtol TOL)");
   }
   const Expr& end = model.end();
   std::vector<Grid> grids;
@@ -158,10 +214,16 @@ std::vector<Combination> read_combinations(const Fields& fields, std::size_t met
   const std::vector<Precision> precisions = read_precisions(fields);
   std::vector<Combination> combinations;
   for (const ProblemChoice& problem : read_problems(fields, truths)) {
-    for (const Grid& grid : read_grids(fields, *problem.model)) {
+    const std::vector<StepControl> controls = read_controls(fields);
+    const std::vector<Grid> grids =
+        controls.empty() ? read_grids(fields, *problem.model)
+                         : std::vector(controls.size(), Grid::with_steps(problem.model->from,
+                                                                         problem.model->end(), 1));
+    for (std::size_t i = 0; i < grids.size(); ++i) {
       limits::cases.check(static_cast<double>((combinations.size() + precisions.size()) * methods));
       for (const Precision& precision : precisions)
-        combinations.push_back({problem, precision, grid});
+        combinations.push_back({problem, precision, grids[i],
+                                controls.empty() ? std::nullopt : std::optional(controls[i])});
     }
   }
   return combinations;
@@ -169,13 +231,15 @@ std::vector<Combination> read_combinations(const Fields& fields, std::size_t met
 
 Text Combination::caption_end() const {
   const DigitsScope scope(20);
+  if (control) return problem.statement + ", with " + tolerance_text(*control);
   return problem.statement + Text::with_math(", with steps of $h =$ ") +
          Text::number(to_short(abs(evaluate(grid.step))));
 }
 
 std::string Combination::key() const {
-  return fmt::format("{} {} {} {}", problem.model->fingerprint(), precision.name(),
-                     fingerprint({grid.step}), grid.steps);
+  return fmt::format(
+      "{} {} {} {}", problem.model->fingerprint(), precision.name(),
+      control ? fingerprint({control->rtol, control->atol}) : fingerprint({grid.step}), grid.steps);
 }
 
 Details read_details(const Fields& fields) {

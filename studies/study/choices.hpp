@@ -1,6 +1,7 @@
 // The settings that several kinds of study share: problems, methods, precisions and steps.
 #pragma once
 
+#include "sio/core/integrate/controlled.hpp"
 #include "sio/core/integrate/grid.hpp"
 #include "sio/core/method/definition.hpp"
 #include "sio/core/problem/problem_text.hpp"
@@ -45,6 +46,16 @@ std::vector<Grid> read_grids(const Fields& fields, const Model& model);
 Expr read_step(const Source& source, const Model& model);
 /// Lengths, from `step` and `steps`, in the order given.
 std::vector<Expr> read_steps(const Fields& fields, const Model& model);
+/// From `rtol` and `atol`; none if the study has equal steps. Throws InputError if it gives both.
+std::vector<StepControl> read_controls(const Fields& fields);
+/// Throws InputError unless every method can be run to each of them in that precision.
+void require_controls(const Fields& fields, const std::vector<MethodPtr>& methods,
+                      const Precision& precision);
+/// "rtol = 1e-6", with atol if that differs.
+Text tolerance_text(const StepControl& control);
+/// As a short decimal.
+std::string decimal_of(const Expr& constant);
+
 /// A constant, or a part of the interval such as 25%.
 Expr read_time(const Source& word, const Model& model);
 
@@ -53,6 +64,7 @@ struct Combination {
   ProblemChoice problem;
   Precision precision;
   Grid grid;
+  std::optional<StepControl> control{};
 
   [[nodiscard]] Text caption_end() const;
   [[nodiscard]] std::string key() const;

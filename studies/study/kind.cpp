@@ -25,6 +25,11 @@ Flags problem_flags() {
           {"split", "EQUATION", "The part f1 of f, for splitting and IMEX", Takes::several}};
 }
 
+Flags tolerance_flags() {
+  return {{"rtol", "TOL,...", "Or a relative tolerance; 1e-3..1e-9 is a range", Takes::several},
+          {"atol", "TOL,...", "The absolute one (default: the same)", Takes::several}};
+}
+
 Flags method_flags() {
   return {{"method", "NAME,...", "sio4, rk4, bdf2, FILE.toml; see sio methods", Takes::several},
           {"m", "M,...", "Such as 1..8, for sio, taylor and formulas", Takes::several},

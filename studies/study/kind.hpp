@@ -46,6 +46,7 @@ std::vector<std::string> keys_of(const StudyKind& kind);
 Flag problem_operand();
 Flags problem_flags();
 Flags method_flags();
+Flags tolerance_flags();
 Flag precision_flag();
 Flag strict_flag();
 Flag details_flag();

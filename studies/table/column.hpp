@@ -1,5 +1,5 @@
 // The description of a table: columns that each show one quantity of one method, at a list of
-// places. A place is a step size and a time, so rows may be either, or both.
+// places. A place is a step size or a tolerance, and a time, so rows may be either, or both.
 #pragma once
 
 #include "sio/core/method/definition.hpp"
@@ -16,15 +16,19 @@ enum class Show {
   rate,
   constant,
   digits,
-  evaluations
+  evaluations,
+  steps,
+  rejected
 };
 
 constexpr auto names_of(Show /*tag*/) {
   return std::to_array<std::string_view>({"value", "exact", "error", "signed", "relative", "ratio",
-                                          "rate", "constant", "digits", "evaluations"});
+                                          "rate", "constant", "digits", "evaluations", "steps",
+                                          "rejected"});
 }
 
 constexpr bool is_error(Show show) { return show >= Show::error && show <= Show::relative; }
+constexpr bool is_count(Show show) { return show >= Show::evaluations; }
 /// Whether it compares the errors of two rows.
 constexpr bool is_paired(Show show) { return show == Show::ratio || show == Show::rate; }
 
@@ -61,8 +65,9 @@ struct Quantity {
 };
 
 struct Site {
-  Expr step;  ///< its length
+  Expr step;  ///< its length; or under step-size control, the relative tolerance
   Expr time;
+  std::optional<Expr> atol{};  ///< only under step-size control
 };
 
 struct ColumnSpec {
@@ -82,6 +87,7 @@ struct Figure {
   Multi usual = 0;
   Multi worst = 0;
   std::string failure{};
+  std::string stiffness{};  ///< in words, if that held back the steps of its run
 
   /// `to`, which moves by `sensitivity` times what this figure does.
   [[nodiscard]] Figure mapped(const Multi& to, const Multi& sensitivity) const {

@@ -19,10 +19,14 @@ std::vector<Show> read_shows(const Fields& fields, RowKind rows, std::size_t ste
       word.fail(name_of(show) +
                 " compares the errors of two step sizes, so it needs rows = steps, and at least "
                 "two in --step or --steps");
+    if (show == Show::constant && fields.find("rtol") != nullptr)
+      word.fail("constant divides by a power of the step, so it needs --step or --steps");
     if (show == Show::signed_error && fields.choice("over", Along::end) != Along::end)
       word.fail("an error over the grid has no sign; show error, or take it at the end");
   }
   if (!shows.empty()) return shows;
+  if (rows == RowKind::steps && fields.find("rtol") != nullptr)
+    return {Show::error, Show::steps, Show::rejected};
   if (rows == RowKind::times) return {Show::value, Show::error};
   return steps < 2 ? std::vector{Show::error} : std::vector{Show::error, Show::rate};
 }
@@ -39,7 +43,7 @@ std::vector<Quantity> read_quantities(const Fields& fields, const Model& model,
   for (const Source& word : fields.words("of")) {
     const bool is_first = quantities.empty();
     for (const Show show : shows) {
-      if (show != Show::evaluations || is_first) add(show, read_observable(word, model));
+      if (!is_count(show) || is_first) add(show, read_observable(word, model));
     }
   }
   for (const Show show : fields.find("of") == nullptr ? shows : std::vector<Show>()) {
@@ -52,16 +56,25 @@ std::vector<Quantity> read_quantities(const Fields& fields, const Model& model,
 
 /// The times in `at`; or else the end, or the points of the coarsest grid.
 std::vector<Expr> read_times(const Fields& fields, const Model& model, RowKind rows,
-                             const std::vector<Expr>& steps) {
+                             const std::vector<Site>& steps) {
   std::vector<Expr> times;
   for (const Source& word : fields.words("at")) {
     const Expr& time = times.emplace_back(read_time(word, model));
-    for (const Expr& step : steps) located(word, [&] { return grid_to(model, {step, time}); });
+    for (const Site& site : steps)
+      located(word, [&] { return grid_to(model, {site.step, time, site.atol}); });
   }
   if (!times.empty() || rows == RowKind::steps)
     return times.empty() ? std::vector{model.end()} : times;
-  const Expr longest = std::ranges::max(
-      steps, [](const Expr& a, const Expr& b) { return compare_constants(a, b) < 0; });
+  constexpr int parts_shown = 10;
+  if (steps.front().atol)
+    return tabulated(parts_shown + 1, [&](int k) {
+      return Grid::with_steps(model.from, model.end(), parts_shown).time(k);
+    });
+  const Expr longest =
+      std::ranges::max(
+          steps, [](const Expr& a, const Expr& b) { return compare_constants(a, b) < 0; },
+          &Site::step)
+          .step;
   const Grid grid = Grid::with_length(model.from, model.end(), longest);
   const int every = fields.count("every", limits::steps).value_or(1);
   limits::data_rows.check(std::ceil(static_cast<double>(grid.steps) / every),
@@ -69,8 +82,8 @@ std::vector<Expr> read_times(const Fields& fields, const Model& model, RowKind r
   for (std::int64_t index = 0; index < grid.steps; index += every)
     times.push_back(grid.time(index));
   times.push_back(grid.to);
-  for (const Expr& step : steps)
-    located({"", "give --at"}, [&] { return grid_to(model, {step, times[1]}); });
+  for (const Site& site : steps)
+    located({"", "give --at"}, [&] { return grid_to(model, {site.step, times[1]}); });
   return times;
 }
 
@@ -85,23 +98,30 @@ class GroupMaker {
       : fields_(fields),
         table_(table),
         methods_(read_methods(fields)),
-        precisions_(read_precisions_or_auto(fields)) {}
+        precisions_(read_precisions_or_auto(fields)) {
+    for (const std::optional<Precision>& precision : precisions_)
+      require_controls(fields, methods_,
+                       precision.value_or(Precision::decimal(limits::digits.most)));
+  }
 
   void add(const ProblemChoice& problem) {
     model_ = problem.model;
-    const std::vector<Expr> steps = read_steps(fields_, *model_);
+    const std::vector<Site> steps = read_step_sites(fields_, *model_);
     const std::vector<Expr> times = read_times(fields_, *model_, table_.rows, steps);
     quantities_ = read_quantities(fields_, *model_, read_shows(fields_, table_.rows, steps.size()));
     const bool by_steps = table_.rows == RowKind::steps;
-    const std::vector<Expr>& across = by_steps ? times : steps;
-    for (const Expr& fixed : across) {
-      sites_.clear();
-      for (const Expr& own : by_steps ? steps : times)
-        sites_.push_back(by_steps ? Site{own, fixed} : Site{fixed, own});
+    const std::size_t across = by_steps ? times.size() : steps.size();
+    for (std::size_t k = 0; k < across; ++k) {
+      sites_ = tabulated(by_steps ? steps.size() : times.size(), [&](std::size_t row) {
+        Site site = steps[by_steps ? row : k];
+        site.time = times[by_steps ? k : row];
+        return site;
+      });
       const Text whose = table_.problems.size() > 1 ? problem.label() : Text();
-      const Text where =
-          across.size() > 1 ? value_text(by_steps ? model_->independent : "h", fixed) : Text();
-      if (by_steps || &fixed == across.data())
+      Text where;
+      if (across > 1)
+        where = by_steps ? value_text(model_->independent, times[k]) : step_text(steps[k]);
+      if (by_steps || k == 0)
         add_group(nullptr, joined({whose, by_steps ? where : Text()}, ", "), std::nullopt);
       for (const MethodPtr& method : methods_) add_method(method, joined({whose, where}, ", "));
     }
@@ -153,7 +173,7 @@ double cost_of_group(const ColumnGroup& group, const Precision& precision) {
   std::map<double, double> steps;
   for (const Site& site : column.method ? column.sites : std::vector<Site>()) {
     double& most = steps[rough_value(site.step)];
-    most = std::max(most, std::abs(rough_value((site.time - column.model->from) / site.step)));
+    most = std::max(most, steps_to(column, site));
   }
   double cost = 0;
   for (const auto& [step, count] : steps)
@@ -165,7 +185,9 @@ Datum datum_of(const Figure& figure, Show show, const NumberStyle& style,
                const Precision& precision) {
   constexpr int last_rung = 200;  // digits; what is still noise there is zero
   constexpr int unrounded_digits = 17;
-  Datum datum{.is_spoilt = style.is_spoilt(show, figure), .failure = figure.failure};
+  Datum datum{.is_spoilt = style.is_spoilt(show, figure),
+              .failure = figure.failure,
+              .stiffness = figure.stiffness};
   if (datum.is_spoilt && precision.digits() >= last_rung)
     return show <= Show::relative || show == Show::constant ? Datum{"0"} : Datum();
   if (!figure.value) return datum;
@@ -185,6 +207,21 @@ Observable read_observable(const Source& typed, const Model& model) {
   return {typed, parse_expression(tokenize(typed), model.scope)};
 }
 
+std::vector<Site> read_step_sites(const Fields& fields, const Model& model) {
+  std::vector<Site> sites = mapped(read_steps(fields, model), [](const Expr& step) {
+    return Site{step, {}};
+  });
+  for (const auto& [rtol, atol] : read_controls(fields)) sites.push_back({rtol, {}, atol});
+  if (!sites.empty() && sites.front().atol && fields.choice("over", Along::end) > Along::grid)
+    fields.require("over").source.fail(
+        "a mean over the grid needs equal steps; with rtol, over is end or grid");
+  return sites;
+}
+
+Text step_text(const Site& site) {
+  return site.atol ? tolerance_text({site.step, *site.atol}) : value_text("h", site.step);
+}
+
 Observable variable_of(const Model& model, int index) {
   return {{model.variables[index], ""}, state_variable(index, model.variables[index])};
 }
@@ -195,9 +232,12 @@ TableDescription read_description(const Fields& fields, TruthCache& truths) {
                          .style = NumberStyle::read(fields),
                          .caption = fields.text_or("caption", ""),
                          .label = fields.text_or("label", "")};
-  const std::size_t steps = fields.words("step").size() + fields.words("steps").size();
+  const std::size_t steps =
+      fields.words("step").size() + fields.words("steps").size() + read_controls(fields).size();
   if (steps == 0)
-    fields.fail("give step lengths (--step H,...) or numbers of steps (--steps N,...)");
+    fields.fail(
+        "give step lengths (--step H,...) or numbers of steps (--steps N,...), or else tolerances "
+        "(--rtol TOL,...)");
   limits::levels.check(static_cast<double>(steps));
   if (table.rows == RowKind::automatic)
     table.rows = steps > 1 && fields.words("at").size() <= 1 ? RowKind::steps : RowKind::times;
@@ -215,30 +255,37 @@ TableDescription read_description(const Fields& fields, TruthCache& truths) {
 
 Flags table_flags() {
   return problem_flags() + method_flags() +
-         Flags{
-             {"step", "H,...", "Step lengths", Takes::several},
-             {"steps", "N,...", "Or numbers of steps", Takes::several},
-             {"at", "T,...", "Times (default: the end, or every step)", Takes::several},
-             {"every", "K", "Or every K-th step"},
-             {"rows", "ROWS", "steps or times"},
-             {"show", "WHAT,...",
-              "value, exact, error, signed, relative, ratio,\nrate, constant, digits, evaluations",
-              Takes::several},
-             {"of", "X,...", "Variables, or expressions of them", Takes::several},
-             {"norm", "NORM", "max (default), euclidean or relative"},
-             {"over", "WHERE", "The error at the end (default), grid or rms"},
-             {"precision", "P,...", "auto (default), double, quad, or digits", Takes::several},
-             {"digits", "D", "Significant digits, or decimals if fixed"},
-             {"notation", "NAME", "scientific, fixed or compact"},
-             {"caption", "TEXT", "For LaTeX"},
-             {"label", "NAME", "For LaTeX"}};
+         Flags{{"step", "H,...", "Step lengths", Takes::several},
+               {"steps", "N,...", "Or numbers of steps", Takes::several}} +
+         tolerance_flags() +
+         Flags{{"at", "T,...", "Times (default: the end, or every step)", Takes::several},
+               {"every", "K", "Or every K-th step"},
+               {"rows", "ROWS", "steps or times"},
+               {"show", "WHAT,...",
+                "value, exact, error, signed, relative, ratio,\nrate, constant, digits, "
+                "evaluations,\nsteps, rejected",
+                Takes::several},
+               {"of", "X,...", "Variables, or expressions of them", Takes::several},
+               {"norm", "NORM", "max (default), euclidean or relative"},
+               {"over", "WHERE", "The error at the end (default), grid or rms"},
+               {"precision", "P,...", "auto (default), double, quad, or digits", Takes::several},
+               {"digits", "D", "Significant digits, or decimals if fixed"},
+               {"notation", "NAME", "scientific, fixed or compact"},
+               {"caption", "TEXT", "For LaTeX"},
+               {"label", "NAME", "For LaTeX"}};
 }
 
 FilledGroup fill_group(const ColumnGroup& group, const NumberStyle& style, TruthCache& truths) {
   constexpr double patient_seconds = 20;
   FilledGroup filled;
+  const auto is_too_low = [&](const Precision& precision) {
+    return std::ranges::any_of(group.columns.front().sites, [&](const Site& site) {
+      return site.atol && !resolves(precision, {site.step, *site.atol});
+    });
+  };
   for (Precision precision = group.precision.value_or(Precision());;
        precision = next_precision(precision)) {
+    if (!group.precision && is_too_low(precision)) continue;
     std::vector<Figures> figures;
     try {
       figures =
@@ -270,7 +317,8 @@ Case group_case(const ColumnGroup& group, const NumberStyle& style) {
                   first.method ? first.method->fingerprint() : "",
                   group.precision ? group.precision->name() : "auto", style.digits.value_or(0),
                   style.notation ? name_of(*style.notation) : "");
-  for (const Site& site : first.sites) key += fingerprint({site.step, site.time});
+  for (const Site& site : first.sites)
+    key += fingerprint({site.step, site.time}) + (site.atol ? fingerprint({*site.atol}) : "");
   for (const ColumnSpec& column : group.columns) {
     const auto& [show, of, norm, over] = column.quantity;
     key += fmt::format(" {} {} {} {}", name_of(show),

@@ -36,6 +36,11 @@ struct TableDescription {
 
 TableDescription read_description(const Fields& fields, TruthCache& truths);
 
+/// The steps or the tolerances, as sites with no time yet.
+std::vector<Site> read_step_sites(const Fields& fields, const Model& model);
+/// "h = 0.1", or the tolerances.
+Text step_text(const Site& site);
+
 Observable read_observable(const Source& typed, const Model& model);
 Observable variable_of(const Model& model, int index);
 

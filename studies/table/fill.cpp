@@ -22,8 +22,7 @@ struct PlannedRun {
 
 /// The errors from which the other kinds of figure follow.
 Quantity observed_part(Quantity quantity) {
-  if (quantity.show > Show::relative && quantity.show != Show::evaluations)
-    quantity.show = Show::error;
+  if (quantity.show > Show::relative && !is_count(quantity.show)) quantity.show = Show::error;
   return quantity;
 }
 
@@ -46,9 +45,35 @@ struct Route {
   }
 };
 
+/// The run goes to the end of the problem, so that its steps do not depend on the times asked for.
+PlannedRun& add_controlled(PlannedRun& plan, const ColumnSpec& column, const Site& site,
+                           const Precision& precision) {
+  const Model& model = *column.model;
+  if (plan.requests.empty()) {
+    plan.run = {column.model, column.method, precision,
+                Grid::with_steps(model.from, model.end(), 1)};
+    plan.run.control = {site.step, site.atol.value_or(site.step)};
+  }
+  plan.requests.push_back({observed_part(column.quantity), 0, site.time});
+  return plan;
+}
+
+/// Gives each request of a controlled run the place of its time.
+void number_times(PlannedRun& plan) {
+  std::map<Multi, std::int64_t> places;
+  const auto key = [&](const Wanted& request) {
+    return Multi(plan.run.model->direction() * evaluate(request.time));
+  };
+  for (const Wanted& request : plan.requests) places[key(request)];
+  std::int64_t count = 0;
+  for (auto& entry : places) entry.second = ++count;
+  for (Wanted& request : plan.requests) request.index = places[key(request)];
+}
+
 void carry_out(PlannedRun& plan, const Arithmetic& arithmetic, TruthCache& truths) {
   constexpr double patient_seconds = 2;
   Run& run = plan.run;
+  if (run.control) number_times(plan);
   Truth& truth = truths.get(run.model, arithmetic.truth);
   if (run.method) {
     // A run of a few steps may consist of its starting values alone.
@@ -67,7 +92,7 @@ void carry_out(PlannedRun& plan, const Arithmetic& arithmetic, TruthCache& truth
       observe(is_nudged ? nudged(run, truth) : run, plan.requests, truth, run.precision);
   for (std::size_t i = 0; i < plan.homes.size(); ++i) {
     Figure& figure = *plan.homes[i];
-    if (!figure.value || plan.requests[i].quantity.show == Show::evaluations) continue;
+    if (!figure.value || is_count(plan.requests[i].quantity.show)) continue;
     figure.noise += abs(*figure.value - second.figures[i].value.value_or(0));
     if (is_nudged) figure.noise += ldexp(figure.usual, -run.precision.bits());
   }
@@ -95,7 +120,22 @@ Figures derived(const ColumnSpec& column, Figures figures) {
 
 }  // namespace
 
+double steps_to(const ColumnSpec& column, const Site& site) {
+  constexpr double per_root = 10;  // a typical count, for an order of magnitude
+  const double length = std::abs(rough_value(site.time - column.model->from));
+  if (!site.atol) return length / rough_value(site.step);
+  return length == 0 || !column.method
+             ? 0
+             : per_root * rough_value(pow(site.step, Expr(-1) / (column.method->order() + 1)));
+}
+
 Grid grid_to(const Model& model, const Site& site, Ending ending) {
+  if (site.atol) {
+    if (model.direction() * compare_constants(site.time, model.from) < 0 ||
+        model.direction() * compare_constants(site.time, model.end()) > 0)
+      throw InputError(fmt::format("the time {} lies outside the interval", to_text(site.time)));
+    return Grid::with_steps(model.from, site.time, 1);
+  }
   const Expr step = model.direction() * site.step;
   const Expr steps = (site.time - model.from) / step;
   const double count = rough_value(steps);
@@ -148,6 +188,13 @@ std::vector<Figures> fill(std::span<const ColumnSpec> columns, const Arithmetic&
     Figures& figures = filled.emplace_back(column.sites.size());
     for (std::size_t i = 0; i < figures.size(); ++i) {
       const Site& site = column.sites[i];
+      if (site.atol && column.method) {
+        const std::string tolerances = fingerprint({site.step, *site.atol});
+        add_controlled(plans[{column.model.get(), column.method.get(), tolerances, ""}], column,
+                       site, arithmetic.precision)
+            .homes.push_back(&figures[i]);
+        continue;
+      }
       const Route& route = routes
                                .try_emplace({column.model.get(), identity(site.step),
                                              identity(site.time), column.ending},

@@ -27,4 +27,7 @@ Figure compare_errors(Show show, const Figure& above, const Figure& own, const E
 /// The grid that leads to a site. Throws InputError if the time is neither on it nor the end.
 Grid grid_to(const Model& model, const Site& site, Ending ending = Ending::short_step);
 
+/// How many steps a run takes to the site; under step-size control, a rough guess.
+double steps_to(const ColumnSpec& column, const Site& site);
+
 }  // namespace sio::detail

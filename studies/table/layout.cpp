@@ -28,7 +28,7 @@ NumberStyle NumberStyle::read(const Fields& fields) {
 }
 
 Text NumberStyle::written(Show show, const Multi& value) const {
-  if (show == Show::evaluations) return Text::number(to_short(value, 19));
+  if (is_count(show)) return Text::number(to_short(value, 19));
   // These are of modest size, and papers give them two to four decimals.
   if (is_paired(show) || show == Show::digits)
     return Text::number(with_decimals(value, std::clamp(digits.value_or(0) - 1, 2, 4)));
@@ -58,7 +58,7 @@ Text heading_of(const Quantity& quantity, const Model& model) {
   Text name = quantity.show == Show::signed_error ? "error" : name_of(quantity.show);
   const bool is_plain =
       !quantity.of || (model.size() == 1 && quantity.of->typed.text == model.variables.front());
-  if (is_plain || is_paired(quantity.show) || quantity.show == Show::evaluations) return name;
+  if (is_plain || is_paired(quantity.show) || is_count(quantity.show)) return name;
   Text of = equation_text(quantity.of->typed);
   if (quantity.show == Show::value) return of;
   return name + (quantity.show == Show::exact ? " " : " in ") + of;

@@ -31,6 +31,7 @@ struct Datum {
   std::string round_off = "0";
   bool is_spoilt = false;
   std::string failure{};
+  std::string stiffness{};
 };
 
 struct ShownColumn {

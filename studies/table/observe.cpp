@@ -112,6 +112,16 @@ class Channel {
     return truth > spread_ ? point.mapped(error / truth, terms / truth) : Figure();
   }
 
+  /// The figure at a time within a step, which leaves no trace in those of later times.
+  Figure aside(const Multi& t, const State& y, const TrueValue& truth, const Wanted& request,
+               const State& drift) {
+    const std::pair before(errors_, truths_);
+    move_to(t, y, truth, request.index == 0);
+    Figure result = figure(request, 0, drift);
+    std::tie(errors_, truths_) = before;
+    return result;
+  }
+
  private:
   [[nodiscard]] bool is_component() const { return quantity_.of && !evaluator_; }
 
@@ -162,10 +172,10 @@ class Pass {
         from_(evaluate(run.grid.from)),
         h_(evaluate(run.grid.step)) {
     for (std::size_t i = 0; i < requests.size(); ++i) {
-      const auto& [quantity, index] = requests[i];
+      const auto& [quantity, index, time] = requests[i];
       const bool is_scaled = quantity.norm == StateNorm::relative && !quantity.of;
       const std::optional<Expr> at = is_scaled && quantity.over == Along::end
-                                         ? std::optional(run.grid.time(index))
+                                         ? std::optional(run.control ? time : run.grid.time(index))
                                          : std::nullopt;
       const std::string key =
           (quantity.of ? fingerprint({quantity.of->value}) : name_of(quantity.norm)) +
@@ -177,9 +187,8 @@ class Pass {
           quantity.show == Show::relative || quantity.norm == StateNorm::relative;
       due_.emplace(index, std::pair(i, &channels_.at(key)));
       every_ = quantity.over == Along::end ? std::gcd(every_, index) : 1;
-      needs_truth_ =
-          needs_truth_ || (channels_.at(key).needs_truth() && quantity.show != Show::value &&
-                           quantity.show != Show::evaluations);
+      needs_truth_ = needs_truth_ || (channels_.at(key).needs_truth() &&
+                                      quantity.show != Show::value && !is_count(quantity.show));
       follows_grid_ = follows_grid_ || quantity.over != Along::end;
     }
   }
@@ -213,10 +222,43 @@ class Pass {
     reached_ = index;
   }
 
+  /// Under step-size control a request's index is its place among the times, from 1.
+  StepWatcher watcher() {
+    StepWatcher watcher{.times = std::vector<Expr>(due_.rbegin()->first)};
+    for (const Wanted& request : requests_) watcher.times[request.index - 1] = request.time;
+    const auto truth_at = [this](const auto& t, const State& y) {
+      return needs_truth_ ? truth_.at(t) : TrueValue{y, 0};
+    };
+    watcher.at_step = [=, this](const Multi& t, const State& y) {
+      const DigitsScope scope(truth_.digits());
+      const bool is_start = std::exchange(reached_, std::max<std::int64_t>(reached_, 0)) < 0;
+      if (!is_start && (!follows_grid_ || reached_ == due_.rbegin()->first)) return;
+      for (auto& entry : channels_) entry.second.move_to(t, y, truth_at(t, y), is_start);
+    };
+    watcher.at_time = [=, this, times = watcher.times](std::size_t k, const RunResult& so_far) {
+      const DigitsScope scope(truth_.digits());
+      const Multi t = evaluate(times[k]);
+      const TrueValue truth = truth_at(times[k], so_far.end);
+      const auto [first, last] = due_.equal_range(reached_ = static_cast<std::int64_t>(k) + 1);
+      for (auto due = first; due != last; ++due) {
+        const auto& [place, channel] = due->second;
+        const Quantity& quantity = requests_[place].quantity;
+        figures_[place] = is_count(quantity.show)
+                              ? count_of(quantity.show, so_far)
+                              : channel->aside(t, so_far.end, truth, {quantity, so_far.steps},
+                                               drift_at(t, truth.y));
+        figures_[place].stiffness = so_far.stiffness;
+      }
+    };
+    return watcher;
+  }
+
   Figures finish(const Work& work, const std::string& failure) {
     for (std::size_t i = 0; i < requests_.size(); ++i) {
-      const bool counts = requests_[i].quantity.show == Show::evaluations;
-      if (counts) figures_[i] = {Multi(work.evaluations)};
+      const Show show = requests_[i].quantity.show;
+      const bool counts = is_count(show) && !run_.control;
+      if (counts)
+        figures_[i] = count_of(show, {.end = {}, .work = work, .steps = requests_[i].index});
       if (!failure.empty() && (counts || requests_[i].index > reached_))
         figures_[i] = {.failure = failure};
     }
@@ -224,6 +266,11 @@ class Pass {
   }
 
  private:
+  static Figure count_of(Show show, const RunResult& run) {
+    return {Multi(show == Show::evaluations ? run.work.evaluations
+                                            : (show == Show::steps ? run.steps : run.rejected))};
+  }
+
   State drift_at(const Multi& t, const State& y) {
     try {
       if (!system_) system_.emplace(run_.model);
@@ -244,7 +291,7 @@ class Pass {
   Multi from_;
   Multi h_;
   std::map<std::string, Channel> channels_;
-  std::multimap<std::int64_t, std::pair<std::size_t, const Channel*>> due_;  ///< requests by index
+  std::multimap<std::int64_t, std::pair<std::size_t, Channel*>> due_;  ///< requests by index
   std::optional<System<Multi>> system_;
   std::int64_t every_ = 0;
   std::int64_t reached_ = -1;
@@ -261,7 +308,9 @@ Observed observe(const Run& run, std::span<const Wanted> requests, Truth& truth,
   Work work;
   std::string failure;
   try {
-    if (run.method) {
+    if (run.control) {
+      work = integrate_controlled(run, pass.watcher()).work;
+    } else if (run.method) {
       work = integrate(
                  run, [&](std::int64_t index, const State& y) { pass.see(index, y); }, pass.every())
                  .work;

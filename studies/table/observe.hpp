@@ -2,7 +2,7 @@
 // with the steps.
 #pragma once
 
-#include "sio/core/integrate/integrate.hpp"
+#include "sio/core/integrate/controlled.hpp"
 #include "sio/reference/solver/truth.hpp"
 #include "sio/studies/table/column.hpp"
 
@@ -12,6 +12,7 @@ namespace sio::detail {
 struct Wanted {
   Quantity quantity;
   std::int64_t index;
+  Expr time{};  ///< in place of that, under step-size control
 };
 
 struct Observed {

@@ -37,7 +37,8 @@ Study build_table_study(const Fields& fields, TruthCache& truths) {
   if (std::ranges::count(methods_or_reference(fields), reference_method()) > 0)
     fields.require("method").source.fail(
         "a table shows the reference solution as exact; list only the methods to compare with it");
-  if (fields.find("rows") == nullptr && fields.find("show") == nullptr)
+  if (fields.find("rows") == nullptr && fields.find("show") == nullptr &&
+      read_controls(fields).empty())
     return build_paper_layout(fields, truths);
   const TableDescription description = read_description(fields, truths);
   Study study;

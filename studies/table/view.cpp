@@ -1,5 +1,7 @@
 #include "sio/studies/table/view.hpp"
 
+#include <set>
+
 #include <fmt/format.h>
 
 #include "sio/core/expression/evaluate.hpp"
@@ -31,13 +33,19 @@ class TableView {
       : description_(description),
         section_(section),
         model_(*description.problems.front().model),
-        by_steps_(description.rows == RowKind::steps) {
+        by_steps_(description.rows == RowKind::steps),
+        is_controlled_(description.sites().front().atol.has_value()) {
     const Text time = equation_text({model_.independent, ""});
-    table_.columns = by_steps_ ? std::vector<Column>{{Text::with_math("$N$"), Align::point},
-                                                     {Text::with_math("$h$"), Align::point}}
-                               : std::vector<Column>{{time, Align::point}};
+    const std::string key_name = by_steps_ ? (is_controlled_ ? "rtol" : "h") : "t";
+    table_.columns = {{by_steps_ ? (is_controlled_ ? Text("rtol") : Text::with_math("$h$")) : time,
+                       Align::point}};
+    csv_ = csv_with({key_name});
+    const bool counts_steps = by_steps_ && !is_controlled_;
+    if (counts_steps) {
+      table_.columns.insert(table_.columns.begin(), {Text::with_math("$N$"), Align::point});
+      csv_.columns.insert(csv_.columns.begin(), {"N"});
+    }
     table_.key_columns = table_.columns.size();
-    csv_ = csv_with(by_steps_ ? std::vector<std::string>{"N", "h"} : std::vector<std::string>{"t"});
     Record& record = section.content.record;
     record["rows"] = name_of(description.rows);
     std::vector<std::int64_t> counts;
@@ -46,13 +54,13 @@ class TableView {
           keys_.emplace_back(to_short(evaluate(by_steps_ ? site.step : site.time), 17));
       table_.rows.push_back({shortened(key, by_steps_ ? 6 : 10)});
       csv_.rows.push_back({Text::number(key)});
-      if (!by_steps_) continue;
+      if (!counts_steps) continue;
       const Text count =
           Text::number(std::to_string(counts.emplace_back(grid_to(model_, site).steps)));
       for (Table* one : {&table_, &csv_}) one->rows.back().insert(one->rows.back().begin(), count);
     }
-    if (by_steps_) record["N"] = counts;
-    record[by_steps_ ? "h" : "t"] = keys_;
+    if (counts_steps) record["N"] = counts;
+    record[key_name] = keys_;
     record["columns"] = Record::list();
   }
 
@@ -65,12 +73,23 @@ class TableView {
       quantities_.push_back(quantity);
       add_data(column, group.head, filled.precision, filled.columns[k]);
     }
+    if (const MethodPtr& method = group.columns.front().method; method && is_controlled_) {
+      if (estimated_.insert(method.get()).second)
+        estimates_.push_back("those of " + method_text(method->label()) + " by " +
+                             estimate_name(*method));
+      if (const Datum* held = first_that(
+              filled.columns.front(), [](const Datum& datum) { return !datum.stiffness.empty(); }))
+        section_.warnings.push_back(group.head.plain() + ": " + held->stiffness);
+    }
     if (group.columns.front().method)
       precisions_[Precision(filled.precision).bits()].push_back({filled.precision, group.head});
   }
 
   void finish() {
     add_columns(table_, shown_);
+    if (!estimates_.empty())
+      table_.notes.push_back("The errors of steps were estimated: " + joined(estimates_, "; ") +
+                             ".");
     table_.name = section_.name;
     table_.label = description_.label;
     table_.caption = description_.caption.empty() ? caption() : description_.caption;
@@ -112,15 +131,21 @@ class TableView {
     if (!is_paired(quantity.show) && !data.back().failure.empty())
       section_.add_fault(Status::computation_failed,
                          fmt::format("{}: {}", who, data.back().failure));
-    section_.content.record["columns"].push_back(
-        Record::object({{"problem", column.model->name},
-                        {"method", column.method ? Json(column.method->name()) : Json()},
-                        {"options", column.method ? column.method->options() : ""},
-                        {"head", head.plain()},
-                        {"show", name_of(quantity.show)},
-                        {"of", quantity.of ? Json(quantity.of->typed.text) : Json()},
-                        {"precision", {precision, Tolerance::derived()}},
-                        {"cells", std::move(cells)}}));
+    Record entry = Record::object({{"problem", column.model->name},
+                                   {"method", column.method ? Json(column.method->name()) : Json()},
+                                   {"options", column.method ? column.method->options() : ""},
+                                   {"head", head.plain()},
+                                   {"show", name_of(quantity.show)},
+                                   {"of", quantity.of ? Json(quantity.of->typed.text) : Json()},
+                                   {"precision", {precision, Tolerance::derived()}},
+                                   {"cells", std::move(cells)}});
+    if (is_controlled_ && column.method) {
+      entry.update(Record::object(
+          {{"atol", mapped(column.sites,
+                           [](const Site& site) { return decimal_of(site.atol.value_or(0)); })},
+           {"estimate", estimate_name(*column.method)}}));
+    }
+    section_.content.record["columns"].push_back(std::move(entry));
   }
 
   [[nodiscard]] Text subject() const {
@@ -134,6 +159,13 @@ class TableView {
                        ? Text()
                        : " for " + description_.problems.front().statement;
     if (!is_shared) return problem;
+    if (is_controlled_ && !by_steps_) return problem + ", with " + step_text(site);
+    const auto& sites = description_.sites();
+    const auto has_atol = [&](const Site& other) {
+      return compare_constants(other.atol.value_or(0), site.atol.value_or(0)) == 0;
+    };
+    if (is_controlled_ && std::ranges::all_of(sites, has_atol))
+      problem += ", with atol = " + Text::number(decimal_of(site.atol.value_or(0)));
     if (!by_steps_)
       return problem + Text::with_math(", with steps of $h =$ ") +
              Text::number(to_short(evaluate(site.step)));
@@ -147,8 +179,7 @@ class TableView {
     const auto has = [&](const auto& test) {
       return std::ranges::find_if(quantities_, test, &Quantity::show);
     };
-    const auto error =
-        has([](Show show) { return show > Show::exact && show != Show::evaluations; });
+    const auto error = has([](Show show) { return show > Show::exact && !is_count(show); });
     std::vector<Text> what;
     if (has([](Show show) { return show <= Show::exact; }) != quantities_.end())
       what.emplace_back("solution");
@@ -172,7 +203,8 @@ class TableView {
     const bool is_log = scale == Axis::Scale::logarithmic;
     Plot plot{section_.name + suffix,
               "",
-              by_steps_ ? Axis{Text::with_math("step $h$"), Axis::Scale::logarithmic}
+              by_steps_ ? Axis{is_controlled_ ? Text("rtol") : Text::with_math("step $h$"),
+                               Axis::Scale::logarithmic}
                         : Axis{equation_text({model_.independent, ""})},
               {is_log ? "error" : "value", scale}};
     plot.caption = (is_log ? "The errors" : "The values") + subject() + ".";
@@ -228,12 +260,15 @@ class TableView {
   const TableDescription& description_;
   Section& section_;
   const Model& model_;
-  bool by_steps_;
+  bool by_steps_;  ///< or by tolerances
+  bool is_controlled_;
   Table table_;
   Table csv_;
   std::vector<std::string> keys_;  ///< the step or the time of each row
   std::vector<ShownColumn> shown_;
   std::vector<Quantity> quantities_;
+  std::set<const MethodDefinition*> estimated_;
+  std::vector<Text> estimates_;
   std::map<int, std::vector<std::pair<std::string, Text>>>
       precisions_;  ///< with their groups, by bits
 };

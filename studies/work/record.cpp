@@ -24,6 +24,13 @@ Record record_of(const std::vector<WorkPoint>& points) {
                         {"round_off", {point.round_off, Tolerance::derived()}},
                         {"evaluations", {point.evaluations, count}},
                         {"operations", {point.operations, count}}});
+    if (!point.rtol.empty()) {
+      // Round-off in an estimate can turn one step from accepted to rejected.
+      entry.update(Record::object({{"steps", {point.steps, count}},
+                                   {"rejected", {point.rejected, Tolerance::derived(3, 0.1)}},
+                                   {"rtol", point.rtol},
+                                   {"atol", point.atol}}));
+    }
     if (point.seconds) entry["seconds"] = *point.seconds;
     list.push_back(std::move(entry));
   }
@@ -61,6 +68,7 @@ void retrace_work(const std::vector<WorkSpec>& specs, Retrace& retrace) {
     if (spec == specs.end()) return;
     Case& one = retrace.cases[spec - specs.begin()];
     WorkSpec same = *spec++;
+    if (!same.controls.empty()) continue;
     Json& points = stored.at("points");
     const std::int64_t most_steps = points.at(points.size() - 1).at("steps");
     limits::steps.check(static_cast<double>(most_steps));
@@ -82,17 +90,26 @@ void retrace_work(const std::vector<WorkSpec>& specs, Retrace& retrace) {
 void add_race_data(const Race& race, Content& content) {
   for (const WorkCurve& curve : race.curves) {
     const std::string& problem = race.problem.model->name;
-    content.record["series"].push_back(Record::object({{"method", curve.method->name()},
-                                                       {"precision", race.precision.name()},
-                                                       {"problem", problem},
-                                                       {"options", curve.method->options()},
-                                                       {"points", record_of(curve.points)}}));
+    Record series = Record::object({{"method", curve.method->name()},
+                                    {"precision", race.precision.name()},
+                                    {"problem", problem},
+                                    {"options", curve.method->options()},
+                                    {"points", record_of(curve.points)}});
+    if (race.is_controlled()) {
+      series.update(Record::object(
+          {{"estimate", estimate_name(*curve.method)},
+           {"tolerance_exponent", {tolerance_exponent(curve.points), Tolerance::derived(0.1)}}}));
+    }
+    content.record["series"].push_back(std::move(series));
     for (const WorkPoint& point : curve.points) {
       content.csv.rows.push_back({problem, curve.method->label(), race.precision.name(),
                                   whole_number(point.steps), Text::number(point.error),
                                   whole_number(point.evaluations), whole_number(point.operations)});
       if (point.seconds)
         content.csv.rows.back().push_back(Text::number(to_scientific(widen(*point.seconds), 4)));
+      if (race.is_controlled())
+        append(content.csv.rows.back(),
+               {Text::number(point.rtol), Text::number(point.atol), whole_number(point.rejected)});
     }
   }
 }

@@ -1,6 +1,7 @@
 // kind = "work": error against counted work and against time.
 #include <fmt/format.h>
 
+#include "sio/core/expression/evaluate.hpp"
 #include "sio/core/number/convert.hpp"
 #include "sio/studies/study/kind.hpp"
 #include "sio/studies/work/record.hpp"
@@ -16,6 +17,14 @@ Study build_work_study(const Fields& fields, TruthCache& truths) {
   const int first_steps = fields.count("steps", limits::steps).value_or(1);
   const std::optional<int> levels = fields.count("levels", limits::levels);
   limits::steps.check(std::ldexp(first_steps, levels.value_or(1) - 1));
+  std::vector<StepControl> controls = read_controls(fields);
+  std::ranges::stable_sort(controls, [](const StepControl& a, const StepControl& b) {
+    return compare_constants(a.rtol, b.rtol) > 0;
+  });
+  for (const Precision& precision : precisions) require_controls(fields, methods, precision);
+  std::string tolerances;
+  for (const auto& [rtol, atol] : controls)
+    tolerances += " " + decimal_of(rtol) + " " + decimal_of(atol);
 
   Study study;
   std::vector<Race> races;
@@ -27,12 +36,12 @@ Study build_work_study(const Fields& fields, TruthCache& truths) {
       races.push_back({problem, precision, {}});
       limits::cases.check(static_cast<double>(races.size() * methods.size()));
       for (const MethodPtr& method : methods) {
-        const WorkSpec spec{model, method, precision, first_steps, levels, timed};
+        const WorkSpec spec{model, method, precision, first_steps, levels, timed, controls};
         specs.push_back(spec);
         study.cases.push_back(
-            {.key =
-                 fmt::format("work {} {} {} {} {} {}", model->fingerprint(), method->fingerprint(),
-                             precision.name(), first_steps, levels.value_or(0), timed),
+            {.key = fmt::format("work {} {} {} {} {} {}{}", model->fingerprint(),
+                                method->fingerprint(), precision.name(), first_steps,
+                                levels.value_or(0), timed, tolerances),
              .label = case_label(*model, *method),
              .cost = 1e4 * step_cost(*model, *method, precision),
              .compute = [spec](TruthCache& cache) { return measure_work(spec, cache); },
@@ -45,8 +54,21 @@ Study build_work_study(const Fields& fields, TruthCache& truths) {
   study.present = [races, methods, view = WorkView{timed, fields.flag("details", true)}](
                       Outcomes outcomes, Section& section) {
     std::vector<Race> run = races;
-    for (const auto& [i, points] : results_of<std::vector<WorkPoint>>(outcomes))
-      run[i / methods.size()].curves.push_back({methods[i % methods.size()], points});
+    for (const auto& [i, points] : results_of<std::vector<WorkPoint>>(outcomes)) {
+      Race& race = run[i / methods.size()];
+      WorkCurve& curve = race.curves.emplace_back(WorkCurve{methods[i % methods.size()], points});
+      // A failure says more than a run that was held back, and one of them is enough.
+      const WorkPoint* told =
+          first_that(points, [](const WorkPoint& point) { return point.steps == 0; });
+      if (told == nullptr)
+        told = first_that(points, [](const WorkPoint& point) { return !point.warning.empty(); });
+      if (told != nullptr) {
+        section.warnings.push_back(fmt::format("{}, at rtol = {}: {}",
+                                               case_label(*race.problem.model, *curve.method),
+                                               told->rtol, told->warning));
+      }
+      std::erase_if(curve.points, [](const WorkPoint& point) { return point.steps == 0; });
+    }
     present_races(run, view, section);
   };
   return study;
@@ -60,7 +82,8 @@ StudyKind work_kind() {
           .flags = problem_flags() + method_flags() +
                    Flags{precision_flag(),
                          {"steps", "N", "The fewest steps (default 1)"},
-                         {"levels", "N", "How many runs, doubling the steps"}},
+                         {"levels", "N", "How many runs, doubling the steps"}} +
+                   tolerance_flags(),
           .file_keys = {"sweep", "timings", "details"},
           .summary = "Measure error against time and counted work",
           .example = "sio work pendulum --method sio4,taylor4,rk4",

@@ -110,10 +110,39 @@ Table runs_table(const Race& race) {
                             whole_number(point.operations)});
       if (point.seconds)
         table.rows.back().push_back(Text::number(to_scientific(widen(*point.seconds), 3)));
+      if (race.is_controlled())
+        table.rows.back().insert(table.rows.back().begin() + 1,
+                                 {Text::number(point.rtol), whole_number(point.rejected)});
     }
   }
+  if (race.is_controlled())
+    table.columns.insert(table.columns.begin() + 1, {{"rtol"}, {"rejected"}});
   if (!table.rows.empty() && table.rows.front().size() > table.columns.size())
     table.columns.push_back({"seconds"});
+  return table;
+}
+
+Table tolerance_table(const std::string& name, const Race& race) {
+  Table table{name,
+              "How the error follows the tolerance, on " + race_text(race) + ".",
+              {{"method", Align::left},
+               {"estimated by", Align::left},
+               {"exponent"},
+               {"least", Align::right, "error / rtol"},
+               {"most", Align::right, "error / rtol"}}};
+  for (const WorkCurve& curve : race.curves) {
+    const auto exponent = tolerance_exponent(curve.points);
+    const auto ratios = mapped(curve.points, [](const WorkPoint& point) {
+      return Multi(parse_decimal(point.error) / parse_decimal(point.rtol));
+    });
+    table.rows.push_back({method_text(curve.method->label()), estimate_name(*curve.method),
+                          exponent ? fixed(*exponent, 2) : Text::markup("-", "--"),
+                          Text::number(to_scientific(std::ranges::min(ratios), 2)),
+                          Text::number(to_scientific(std::ranges::max(ratios), 2))});
+  }
+  table.notes.emplace_back(
+      "The error at the end falls as rtol to this exponent; 1 means that the two are "
+      "proportional.");
   return table;
 }
 
@@ -195,6 +224,8 @@ void add_races(const std::string& name, const std::vector<Race>& races, Cost cos
   content.csv =
       csv_with({"problem", "method", "precision", "steps", "error", "evaluations", "operations"});
   if (timed) content.csv.columns.push_back({"seconds"});
+  if (std::ranges::any_of(races, &Race::is_controlled))
+    append(content.csv.columns, {{"rtol"}, {"atol"}, {"rejected"}});
   for (std::size_t i = 0; i < races.size(); ++i) {
     const Race& race = races[i];
     if (race.curves.empty()) continue;
@@ -202,6 +233,8 @@ void add_races(const std::string& name, const std::vector<Race>& races, Cost cos
     add_race_data(race, content);
     if (details) content.appendix.emplace_back(runs_table(race));
     content.appendix.emplace_back(standings(own_name, race, cost));
+    if (race.is_controlled())
+      content.appendix.emplace_back(tolerance_table(own_name + "-tolerance", race));
     if (const Text outcome = outcome_of(race, cost); !outcome.empty())
       content.blocks.emplace_back(outcome);
     append(content.blocks, work_plots(own_name + "-plot", race, cost));
@@ -224,7 +257,10 @@ void present_races(const std::vector<Race>& races, const WorkView& view, Section
                         race.problem.label());
   }
   if (!factors.empty())
-    section.findings.push_back("For the same error, the best SIO takes " + listed(factors) + ".");
+    section.findings.push_back(std::string(std::ranges::any_of(races, &Race::is_controlled)
+                                               ? "With step-size control, for"
+                                               : "For") +
+                               " the same error, the best SIO takes " + listed(factors) + ".");
   if (view.timed)
     add_races(section.name, races, Cost::seconds, view.details, section.timed.emplace());
   add_races(section.name, without_times(races), Cost::operations, view.details, section.content);

@@ -16,6 +16,10 @@ struct Race {
   ProblemChoice problem;
   Precision precision;
   std::vector<WorkCurve> curves;
+
+  [[nodiscard]] bool is_controlled() const {
+    return !curves.empty() && !curves[0].points[0].rtol.empty();
+  }
 };
 
 struct WorkView {

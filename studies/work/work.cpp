@@ -4,6 +4,7 @@
 #include "sio/core/number/norm.hpp"
 #include "sio/reference/solver/start.hpp"
 #include "sio/studies/solve/solution.hpp"
+#include "sio/studies/study/choices.hpp"
 
 namespace sio::detail {
 namespace {
@@ -15,16 +16,22 @@ double run_budget(const Precision& precision) {
   return std::min(0.3, 4e6 * nominal_seconds(precision));
 }
 
+RunResult carried_out(const Run& run) {
+  return run.control ? integrate_controlled(run) : integrate(run);
+}
+
 // The least of several runs, since whatever else the machine does can only add time.
 double time_of(const Run& run, double first) {
   constexpr int fewest_repeats = 4;
   constexpr int most_repeats = 12;
   constexpr double enough_seconds = 0.002;
+  constexpr double steady_seconds = 0.5;
   double best = first;
   for (int repeat = 0;
-       repeat < fewest_repeats || (repeat < most_repeats && repeat * best < enough_seconds);
+       best < steady_seconds &&
+       (repeat < fewest_repeats || (repeat < most_repeats && repeat * best < enough_seconds));
        ++repeat) {
-    best = std::min(best, integrate(run).seconds);
+    best = std::min(best, carried_out(run).seconds);
   }
   return std::max(best, 1e-9);
 }
@@ -38,7 +45,44 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
   const DigitsScope scope(truth.digits());
   const Multi size = std::max(size_of(end.y), size_of(truth.at(model.from).y));
 
+  const auto measure = [&](const Run& run) {
+    const RunResult result = carried_out(run);
+    const std::int64_t steps = run.control ? result.steps : run.grid.steps;
+    const Multi error = size_of(error_of(run, result.end, end.y));
+    if (error > size && size > 0 && !run.control)
+      throw ComputationError("its error exceeds the solution");
+    const Multi round_off = expected_round_off(size, spec.precision, steps) + 100 * end.uncertainty;
+    WorkPoint point{steps,
+                    to_scientific(error, 4),
+                    to_scientific(round_off, 2),
+                    result.work.evaluations,
+                    result.work.operations,
+                    spec.timed ? std::optional(time_of(run, result.seconds)) : std::nullopt};
+    point.rejected = result.rejected;
+    point.warning = result.stiffness;
+    return std::pair(point, error <= round_off);
+  };
+
   std::vector<WorkPoint> points;
+  for (const StepControl& control : spec.controls) {
+    WorkPoint& point = points.emplace_back();
+    try {
+      point = measure({.model = spec.model,
+                       .method = spec.method,
+                       .precision = spec.precision,
+                       .grid = Grid::with_steps(model.from, model.end(), 1),
+                       .control = control})
+                  .first;
+    } catch (const RunFailure& failure) {
+      point.warning = failure.what();
+    }
+    point.rtol = decimal_of(control.rtol);
+    point.atol = decimal_of(control.atol);
+  }
+  if (!points.empty() && std::ranges::count(points, 0, &WorkPoint::steps) == std::ssize(points))
+    throw ComputationError("no run succeeded; " + points.front().warning);
+  if (!points.empty()) return points;
+
   std::string failure;
   for (int level = 0; level < spec.levels.value_or(most_levels); ++level) {
     const std::int64_t steps = spec.first_steps << level;
@@ -47,17 +91,10 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
         {spec.model, spec.method, spec.precision, Grid::with_steps(model.from, model.end(), steps)},
         truths);
     try {
-      const RunResult result = integrate(run);
-      const Multi error = size_of(error_of(run, result.end, end.y));
-      const Multi round_off =
-          expected_round_off(size, spec.precision, steps) + 100 * end.uncertainty;
-      if (error > size && size > 0) throw ComputationError("its error exceeds the solution");
-      points.push_back({steps, to_scientific(error, 4), to_scientific(round_off, 2),
-                        result.work.evaluations, result.work.operations,
-                        spec.timed ? std::optional(time_of(run, result.seconds)) : std::nullopt});
-      const double cost =
-          static_cast<double>(result.work.operations) * nominal_seconds(spec.precision);
-      if (!spec.levels && (error <= round_off || cost > run_budget(spec.precision))) break;
+      const auto [point, is_at_floor] = measure(run);
+      points.push_back(point);
+      const double cost = static_cast<double>(point.operations) * nominal_seconds(spec.precision);
+      if (!spec.levels && (is_at_floor || cost > run_budget(spec.precision))) break;
     } catch (const ComputationError& error) {
       failure = error.what();
       points.clear();  // an unstable method can be lucky for a step or two
@@ -65,6 +102,24 @@ std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths) {
   }
   if (points.empty()) throw ComputationError("no run succeeded; at the smallest step, " + failure);
   return points;
+}
+
+std::optional<double> tolerance_exponent(const std::vector<WorkPoint>& points) {
+  std::vector<std::pair<double, double>> clear;
+  for (const WorkPoint& point : points) {
+    if (log_of(point.error) > log_of(point.round_off))
+      clear.emplace_back(log_of(point.rtol), log_of(point.error));
+  }
+  double mean = 0;
+  for (const auto& [x, y] : clear) mean += x / static_cast<double>(clear.size());
+  double along = 0;
+  double square = 0;
+  for (const auto& [x, y] : clear) {
+    along += (x - mean) * y;
+    square += (x - mean) * (x - mean);
+  }
+  return clear.size() < 3 || square == 0 ? std::nullopt
+                                         : std::optional(round_to(along / square, 2));
 }
 
 double cost_of(const WorkPoint& point, Cost cost) {

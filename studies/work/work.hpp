@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sio/core/integrate/integrate.hpp"
+#include "sio/core/integrate/controlled.hpp"
 #include "sio/reference/solver/truth.hpp"
 
 namespace sio::detail {
@@ -17,6 +17,7 @@ struct WorkSpec {
   std::int64_t first_steps = 1;  ///< doubled from run to run
   std::optional<int> levels{};   ///< otherwise until round-off, or a budget, ends it
   bool timed = false;
+  std::vector<StepControl> controls{};  ///< one for each run, in place of the steps
 };
 
 struct WorkPoint {
@@ -26,10 +27,20 @@ struct WorkPoint {
   std::int64_t evaluations = 0;
   std::int64_t operations = 0;
   std::optional<double> seconds;
+  // Under step-size control.
+  std::string rtol{};
+  std::string atol{};
+  std::int64_t rejected = 0;
+  std::string warning{};  ///< or why the run failed, if it has no error
 };
 
-/// A run that fails, or whose error exceeds the solution, is left out with all coarser ones.
+/// A run that fails, or whose error exceeds the solution, is left out with all coarser ones. Under
+/// step-size control each run stands for itself.
 std::vector<WorkPoint> measure_work(const WorkSpec& spec, TruthCache& truths);
+
+/// The power of the tolerance that the error follows, by least squares over the runs that are clear
+/// of round-off. Nothing if those are fewer than three.
+std::optional<double> tolerance_exponent(const std::vector<WorkPoint>& points);
 
 enum class Cost { evaluations, operations, seconds };
 

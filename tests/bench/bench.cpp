@@ -6,7 +6,7 @@
 #include "bench/peers.hpp"
 #include "bench/side_by_side.hpp"
 #include "sio/core/expression/evaluate.hpp"
-#include "sio/core/integrate/integrate.hpp"
+#include "sio/core/integrate/controlled.hpp"
 #include "sio/core/method/registry.hpp"
 #include "sio/core/number/norm.hpp"
 #include "sio/core/problem/problem.hpp"
@@ -105,6 +105,76 @@ void add_accuracy_benchmarks(const Subject& subject, const Precision& precision,
             return end;
           });
         });
+  }
+}
+
+struct Timed {
+  State end;
+  double seconds;
+};
+
+Timed to_tolerance(const ModelPtr& model, const std::string& name, const Precision& precision,
+                   double tolerance) {
+  const RunResult result =
+      integrate_controlled({.model = model,
+                            .method = find_method({name, ""}),
+                            .precision = precision,
+                            .grid = Grid::with_steps(model->from, model->end(), 1),
+                            .control = StepControl{tolerance, tolerance}});
+  return {result.end, result.seconds};
+}
+
+/// The loosest tolerance, in quarters of a decade, from which on the error stays below 10^-digits.
+/// A run is then timed without its set-up.
+Contender at_equal_error(const std::string& name, const ModelPtr& model, int digits,
+                         const std::function<Timed(double)>& run) {
+  return {name, [=](const Precision& precision) -> Burst {
+            constexpr int in_a_row = 3;
+            const State truth = TruthCache().get(model, precision).at(model->end()).y;
+            const auto tolerance = [&](int quarter) {
+              return std::pow(10.0, 2 - digits - quarter / 4.0);
+            };
+            int quarter = 0;
+            for (int met = 0; met < in_a_row; ++quarter)
+              met = log10_of(size_of(difference(run(tolerance(quarter)).end, truth))) <= -digits
+                        ? met + 1
+                        : 0;
+            return [run, chosen = tolerance(quarter - in_a_row)](int /*steps*/) {
+              return run(chosen).seconds;
+            };
+          }};
+}
+
+void add_control_benchmarks(const Subject& subject, const Precision& precision, int digits,
+                            int order) {
+  const ModelPtr& model = subject.model;
+  std::vector contenders{at_equal_error("taylor", model, digits, [=](double tolerance) {
+    return to_tolerance(model, fmt::format("taylor{}", order), precision, tolerance);
+  })};
+  for (const auto& [name, peer] :
+       {std::pair("fehlberg78", Odeint::fehlberg78), {"bulirsch_stoer", Odeint::bulirsch_stoer}}) {
+    contenders.push_back(at_equal_error(name, model, digits, [=, stepper = peer](double tolerance) {
+      return with_number_type(precision, [&]<Real T>(std::type_identity<T>) {
+        const Vector<T> start = initial_state<T>(*model);
+        const T end = constant_value<T>(model->end());
+        const double started = thread_seconds();
+        const std::vector<T> y = Peers<T>::odeint(subject.system, stepper,
+                                                  {start.begin(), start.end()}, end, T(tolerance));
+        const double seconds = thread_seconds() - started;
+        return Timed{mapped(y, [](const T& value) { return widen(value); }), seconds};
+      });
+    }));
+  }
+  compare(fmt::format("control/{}/{}/{}", subject.name, precision.name(), digits), precision,
+          contenders);
+}
+
+void add_stiff_benchmarks() {
+  for (const std::string name : {"vdpol", "hires", "rober"}) {
+    const Burst burst = [name](int /*steps*/) {
+      return to_tolerance(catalogue_model(name), "radau5", {}, 1e-8).seconds;
+    };
+    compare("stiff/" + name, {}, {{"radau5", [burst](const Precision&) { return Burst(burst); }}});
   }
 }
 
@@ -223,6 +293,14 @@ int main(int argc, char** argv) try {
     add_accuracy_benchmarks(subject, sio::Precision::quad(), 26, 30);
     add_accuracy_benchmarks(subject, sio::Precision::decimal(50), 32, 40);
   }
+  for (const Subject& subject :
+       {Subject{"kepler", Benchmark::kepler, catalogue_model("D5")},
+        Subject{"arenstorf", Benchmark::arenstorf, catalogue_model("arenstorf")},
+        Subject{"lorenz", Benchmark::lorenz, catalogue_model("lorenz")}}) {
+    add_control_benchmarks(subject, sio::Precision(), subject.name == "arenstorf" ? 7 : 9, 20);
+    add_control_benchmarks(subject, sio::Precision::quad(), 20, 30);
+  }
+  add_stiff_benchmarks();
   add_formula_benchmarks();
   add_tableau_benchmarks();
   add_scaling_benchmarks();

@@ -148,6 +148,17 @@ void right_hand_side(Benchmark system, const std::vector<T>& s, std::vector<T>& 
     f[1] = s[0] * pull;
     f[2] = s[3];
     f[3] = s[2] * pull;
+  } else if (system == Benchmark::arenstorf) {
+    static const T mu = T(12277471) / 1'000'000'000;
+    static const T nu = 1 - mu;
+    const T earth = (s[0] + mu) * (s[0] + mu) + s[2] * s[2];
+    const T moon = (s[0] - nu) * (s[0] - nu) + s[2] * s[2];
+    const T one = nu / (earth * sqrt(earth));
+    const T other = mu / (moon * sqrt(moon));
+    f[0] = s[1];
+    f[1] = s[0] + 2 * s[3] - one * (s[0] + mu) - other * (s[0] - nu);
+    f[2] = s[3];
+    f[3] = s[2] - 2 * s[1] - (one + other) * s[2];
   } else {
     f[0] = s[1];
     f[1] = -sin(s[0]);

@@ -9,7 +9,7 @@
 
 namespace sio::bench {
 
-enum class Benchmark { lorenz, kepler, pendulum };
+enum class Benchmark { lorenz, kepler, pendulum, arenstorf };
 enum class Odeint { fehlberg78, bulirsch_stoer };
 
 template <Real T>

@@ -115,6 +115,10 @@ def main():
                  "/ Bulirsch-Stoer", "/ mpmath"],
                 rows("accuracy", lambda _, t: [f"{t['taylor'] * 1e3:.3g}"] + [
                     ratio(t, "taylor", peer) for peer in ("fehlberg78", "bulirsch_stoer", "odefun")]))
+    print_table(["system", "precision", "digits", "Taylor run (ms)", "/ Fehlberg 7(8)", "/ Bulirsch-Stoer"],
+                rows("control", lambda _, t: [f"{t['taylor'] * 1e3:.3g}"] + [
+                    ratio(t, "taylor", peer) for peer in ("fehlberg78", "bulirsch_stoer")]))
+    print_table(["problem", "`radau5` at 1e-8 (ms)"], rows("stiff", lambda _, t: [f"{t['radau5'] * 1e3:.3g}"]))
     print_table(["system", "precision", "`rk4` step (µs)", "typed as formulas / `rk4`"],
                 rows("formulas", lambda _, t: [f"{t['built_in'] * 1e6:.3g}", ratio(t, "typed", "built_in")]))
     print_table(["system", "precision", "timed", "typed as formulas / `radau5`"],

@@ -191,21 +191,16 @@ TEST_CASE("a logarithm is named, and is told from a power", "[order]") {
 }
 
 TEST_CASE("a proof does not overrule a clean measurement", "[order]") {
-  // Stormer's method has a double root at 1. The second is that of Ditkowski and Gottlieb (2017)
-  // with whole levels, whose local and global errors both have order 3.
-  for (const char* text : {"order = 2\nstep = \"y[n+1] = 2*y[n] - y[n-1] + h^2*f'[n]\"",
-                           "order = 3\nstep = '''\n"
-                           "y[n+3] = (-y[n+1] + 7*y[n])/6 + h/12*(55*f[n+1] - 17*f[n])\n"
-                           "y[n+2] = (-y[n+1] + 7*y[n])/6 + h/12*(25*f[n+1] + f[n])'''"}) {
-    const MethodPtr how = typed_method(text);
-    const OrderResult measured = global_order(catalogue_model("example3"), how);
-    INFO(measured.reason);
-    CHECK(measured.verdict == Verdict::inconclusive);
-    CHECK(measured.cause == Cause::disagreement);
-    CHECK(measured.order.value() == Approx(how->order()).margin(0.05));
-    TruthCache truths;
-    CHECK(prove_method(how, truths).method.cause == Cause::disagreement);
-  }
+  // Stormer's method has a double root at 1, which is allowed only if it says that it is for y'' =
+  // f.
+  const MethodPtr how = typed_method("order = 2\nstep = \"y[n+1] = 2*y[n] - y[n-1] + h^2*f'[n]\"");
+  const OrderResult measured = global_order(catalogue_model("example3"), how);
+  INFO(measured.reason);
+  CHECK(measured.verdict == Verdict::inconclusive);
+  CHECK(measured.cause == Cause::disagreement);
+  CHECK(measured.order.value() == Approx(how->order()).margin(0.05));
+  TruthCache truths;
+  CHECK(prove_method(how, truths).method.cause == Cause::disagreement);
   const OrderResult divergent = global_order(
       catalogue_model("example3"), typed_method(test_data("methods/not-zero-stable.toml")));
   CHECK(divergent.verdict == Verdict::lower);

@@ -10,6 +10,12 @@ void StepScalars<T>::bind(const Scalar& scalar, T& place) {
   if (scalar.is_zero()) return;
   formulas_.push_back(scalar.written_out().factor);
   places_.push_back(&place);
+  powers_.push_back(scalar.power);
+  are_monomials_ =
+      are_monomials_ && scalar.times == 0 &&
+      std::ranges::none_of(operands_first({scalar.factor}), [](const Expr& x) {
+        return x->kind == Kind::time || (x->kind == Kind::state && x->index == Scalar::h_index);
+      });
   uses_time_ = uses_time_ || formulas_.back()->uses_time;
 }
 
@@ -52,6 +58,21 @@ void StepScalars<T>::compute(const T& t, const T& h) {
   if (const auto fault = evaluator_->fault())
     throw StepError({fault->cause, "in a coefficient of the method, " + fault->message});
   for (int i = 0; i < std::ssize(places_); ++i) *places_[i] = narrow<T>(*evaluator_->output(i));
+}
+
+template <Real T>
+void StepScalars<T>::rescale(const T& h) {
+  if (constants_.empty()) {
+    compute(T(0), T(1));
+    constants_ = mapped(places_, [](const T* place) { return *place; });
+  }
+  kernel::assign(h_, h);
+  for (std::size_t i = 0; i < places_.size(); ++i) {
+    T& place = *places_[i];
+    kernel::assign(place, constants_[i]);
+    for (int k = 0; k < powers_[i]; ++k) kernel::multiply(place, place, h);
+    for (int k = 0; k > powers_[i]; --k) kernel::divide(place, place, h);
+  }
 }
 
 SIO_INSTANTIATE(StepScalars);

@@ -8,7 +8,8 @@
 
 namespace sio::detail {
 
-/// Each is computed with digits to spare, and rounded once.
+/// Each is computed with digits to spare, and rounded once. Where h changes at every step, that
+/// would cost more than the step, and the power of h is applied afterwards.
 template <Real T>
 class StepScalars {
  public:
@@ -23,17 +24,25 @@ class StepScalars {
 
   /// `t` is the time of that level. Does nothing if no value would change.
   void update(const T& t, const T& h) {
-    if (uses_time_ || h != h_) compute(t, h);
+    if (!uses_time_ && h == h_) return;
+    // A run with equal steps has two lengths at most.
+    if (are_monomials_ && ++lengths_ > 2) return rescale(h);
+    compute(t, h);
   }
 
  private:
   void compute(const T& t, const T& h);
+  void rescale(const T& h);
 
   const StepGraph& graph_;
   std::vector<Expr> formulas_;
   std::vector<T*> places_;
   std::deque<T> own_places_;
   bool uses_time_ = false;
+  bool are_monomials_ = true;  ///< each is a constant times a power of h
+  std::vector<int> powers_;
+  std::vector<T> constants_;
+  std::int64_t lengths_ = 0;
   T h_ = 0;
   Work work_;
   Program program_;

@@ -167,6 +167,12 @@ void ImplicitBlock<T>::round_off(std::span<double> bound) {
     std::vector<double>& error = own_rounding(node);
     if (machine_.graph().nodes[node].operation == StepOp::slope)
       error = machine_.round_off_in_f(node);
+    // A sum may be far smaller than its terms, as the last stages of a Rosenbrock method are.
+    for (const kernel::Term<T>& term : machine_.bound()[node].terms) {
+      for (int i = 0; i < size_; ++i)
+        error[i] = std::max(
+            error[i], kernel::rough_log2(term.coefficient) + kernel::rough_log2(term.values[i]));
+    }
   }
   for (const Partial& partial : partials_) {
     const std::vector<double>& inherited =

@@ -9,14 +9,17 @@ namespace {
 template <Real T>
 class FormulaStepper {
  public:
-  FormulaStepper(System<T>& system, std::shared_ptr<const StepGraph> graph, SolverKind solver)
+  FormulaStepper(System<T>& system, std::shared_ptr<const StepGraph> graph, SolverKind solver,
+                 Estimates estimates)
       : graph_(std::move(graph)),
         machine_(*graph_, system),
         size_(system.size()),
         is_plain_(machine_.size() == size_ && problem().partner.empty()),
         stages_(1),
         loaded_(2, Vector<T>(machine_.size())) {
-    for (const StepBlock& block : graph_->blocks) {
+    const std::size_t blocks =
+        estimates == Estimates::yes ? graph_->blocks.size() : graph_->own_blocks;
+    for (const StepBlock& block : std::span(graph_->blocks).first(blocks)) {
       if (block.unknowns.empty()) {
         std::ranges::copy(block.nodes, std::back_inserter(stages_.back().nodes));
       } else {
@@ -33,14 +36,14 @@ class FormulaStepper {
   void step(const T& t, const T& h, Levels<T> levels) {
     if (handed_out_ == 0) compute(t, h, levels);
     for (std::size_t i = between_ + 1; i < levels.size(); ++i) levels[i - 1].swap(levels[i]);
-    const auto [first, second] = graph_->results[handed_out_];
-    const T* result = machine_.value(first);
-    for (int i = 0; i < size_; ++i) {
-      kernel::assign(
-          levels.back()[i],
-          (first != second && problem().is_second[i] ? machine_.value(second) : result)[i]);
-    }
+    copy_state(graph_->results[handed_out_], levels.back());
     if (++handed_out_ == graph_->results.size()) handed_out_ = 0;
+  }
+
+  void step(const T& t, const T& h, Vector<T>& y, Vector<T>& error) {
+    step(t, h, {&y, 1});
+    copy_state(graph_->embedded, error);
+    error -= y;
   }
 
  private:
@@ -53,6 +56,12 @@ class FormulaStepper {
     int to;
     int from;
   };
+
+  void copy_state(const std::array<int, 2>& nodes, Vector<T>& y) {
+    const std::array<const T*, 2> sides{machine_.value(nodes[0]), machine_.value(nodes[1])};
+    for (int i = 0; i < size_; ++i)
+      kernel::assign(y[i], sides[nodes[0] != nodes[1] && problem().is_second[i] ? 1 : 0][i]);
+  }
 
   [[nodiscard]] const ClassModel& problem() { return machine_.bound().problem(); }
 
@@ -150,10 +159,15 @@ class FormulaStepper {
 
 }  // namespace
 
-StepperFactory formula_steppers(std::shared_ptr<const StepGraph> graph, SolverKind solver) {
-  return StepperFactory([graph = std::move(graph), solver]<Real T>(System<T>& system) -> Step<T> {
-    return [stepper = std::make_shared<FormulaStepper<T>>(system, graph, solver)](
-               const T& t, const T& h, Levels<T> levels) { stepper->step(t, h, levels); };
+StepperFactory formula_steppers(std::shared_ptr<const StepGraph> graph, SolverKind solver,
+                                Estimates estimates) {
+  return StepperFactory([=, graph = std::move(graph)]<Real T>(System<T>& system) -> Step<T> {
+    return [estimates,
+            stepper = std::make_shared<FormulaStepper<T>>(system, graph, solver, estimates)](
+               const T& t, const T& h, Levels<T> levels) {
+      if (estimates == Estimates::yes) return stepper->step(t, h, levels[0], levels[1]);
+      stepper->step(t, h, levels);
+    };
   });
 }
 

@@ -7,6 +7,10 @@
 
 namespace sio::detail {
 
-StepperFactory formula_steppers(std::shared_ptr<const StepGraph> graph, SolverKind solver);
+/// With `yes`, the steppers are those of an ErrorEstimate.
+enum class Estimates { no, yes };
+
+StepperFactory formula_steppers(std::shared_ptr<const StepGraph> graph, SolverKind solver,
+                                Estimates estimates = Estimates::no);
 
 }  // namespace sio::detail

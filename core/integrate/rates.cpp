@@ -1,4 +1,4 @@
-#include "sio/reference/solver/rates.hpp"
+#include "sio/core/integrate/rates.hpp"
 
 #include <cmath>
 
