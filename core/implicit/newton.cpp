@@ -171,7 +171,6 @@ std::optional<int> Newton<T>::branch() {
 
 template <Real T>
 void Newton<T>::follow_root(ImplicitEquation<T>& equation, const Vector<T>& start, Vector<T>& w) {
-  constexpr int most_attempts = 2000;
   constexpr double smallest_stride = 0x1p-30;  // as a part of the fraction reached
   constexpr double crossing_stride = 0x1p-26;
 
@@ -179,7 +178,8 @@ void Newton<T>::follow_root(ImplicitEquation<T>& equation, const Vector<T>& star
   double reached = 0;
   double stride = 1;
   std::optional<int> beyond_one = 0;
-  for (int attempt = 0; attempt < most_attempts && stride > smallest_stride * reached; ++attempt) {
+  for (int attempt = 0; attempt < work_.most_root_attempts && stride > smallest_stride * reached;
+       ++attempt) {
     const double target = std::min(1.0, reached + stride);
     if (attempt > 0) equation.shorten(target);
     copy_values(trial_, w);

@@ -24,6 +24,9 @@ constexpr int bits_to_spare = 3;
 /// A run ends early if its pace, after the first few steps, would take more than the most.
 constexpr std::int64_t steps_to_show_pace = 200'000;
 constexpr double most_controlled_steps = 1e8;
+/// For an implicit solve: the whole step, and then a quarter, three quarters and all of it. Beyond
+/// that, a shorter step is cheaper.
+constexpr int root_attempts = 4;
 
 /// Two half steps advance the solution, and their distance from a whole one gives their error.
 ErrorEstimate by_doubling(const MethodDefinition& method) {
@@ -74,6 +77,7 @@ class Controller {
       y_[i] =
           run.start.empty() ? constant_value<T>(run.model->initial[i]) : narrow<T>(run.start[0][i]);
     trial_ = {y_, y_};
+    system_.work().most_root_attempts = root_attempts;
     kernel::set_scaled(unit_, fewest_places, 1 - working_bits<T>());
     near_zero_ = unit_ * unit_ * abs(end_ - t_);
     times_ = mapped(watcher.times, constant_value<T>);

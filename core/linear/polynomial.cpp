@@ -25,9 +25,15 @@ Matrix<Multi> hessenberg_form(Matrix<Multi> a) {
   return a;
 }
 
+/// Halving is of no more use, or in few digits no longer possible.
+bool is_narrow(const Multi& low, const Multi& high) {
+  constexpr int most_bits = 66;
+  return high - low <= ldexp(high, -std::min(most_bits, working_bits<Multi>() - 4));
+}
+
 Multi bisect(const Polynomial& p, Multi low, Multi high) {
   const bool rising = value_at(p, high) > 0;
-  while (high - low > 1e-20 * high && high > 1e-40) {
+  while (!is_narrow(low, high) && high > 1e-40) {
     const Multi middle = (low + high) / 2;
     ((value_at(p, middle) > 0) == rising ? high : low) = middle;
   }
@@ -65,7 +71,7 @@ class SignSearch {
     int turns = 0;
     for (std::size_t k = 2; k < right.size(); ++k)
       turns += (right[k] > right[k - 1]) != (right[k - 1] > right[k - 2]) ? 1 : 0;
-    if (turns <= 1 || high - low < 1e-20 * high) {
+    if (turns <= 1 || is_narrow(low, high)) {
       const Multi turn = turns == 1 ? bisect(slope_, low, high) : low;
       if (is_negative_at(turn)) return bisect(p_, low, turn);
       return is_negative_at(high) ? std::optional(bisect(p_, turn, high)) : std::nullopt;

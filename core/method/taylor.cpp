@@ -28,6 +28,7 @@ class TaylorStepper {
   /// too, times the `ratio` by which terms fall at the tolerance.
   void step(const T& t, const T& h, const T& ratio, Vector<T>& y, Vector<T>& error) {
     using std::abs;
+    if (start_ == t) return shorten(h / length_, ratio, y, error);
     series_.expand(t, y, h);
     for (int i = 0; i < y.size(); ++i) {
       series_.sum(y[i], i, order_ + 1);
@@ -36,9 +37,27 @@ class TaylorStepper {
           std::max<T>(abs(series_.terms(i)[order_]), ratio * abs(series_.terms(i)[order_ - 1]));
     }
     work_.operations += (order_ + 1) * y.size();
+    start_ = t;
+    length_ = h;
   }
 
  private:
+  /// After a rejection, the same series serves the part x of its step.
+  void shorten(const T& x, const T& ratio, Vector<T>& y, Vector<T>& error) {
+    using std::abs;
+    using std::pow;
+    const T scale = pow(x, order_ - 1);
+    for (int i = 0; i < y.size(); ++i) {
+      const T* terms = series_.terms(i);
+      y[i] = terms[order_];
+      for (int k = order_ - 1; k >= 0; --k) y[i] = y[i] * x + terms[k];
+      error[i] = scale * std::max<T>(x * abs(terms[order_]), ratio * abs(terms[order_ - 1]));
+    }
+    work_.operations += 2L * (order_ + 1) * y.size();
+  }
+
+  std::optional<T> start_;  ///< of the series at hand, under control
+  T length_ = 0;
   int order_;
   Series<T> series_;
   Work& work_;

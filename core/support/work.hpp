@@ -16,6 +16,9 @@ struct Work {
   std::int64_t with_kept_factors = 0;
   /// What limits at singular points have taken, which is no cost of the method.
   std::int64_t limits = 0;
+  /// Not a count but an allowance: the parts of a step that an implicit solve may try, as it
+  /// follows its root from a step of zero.
+  int most_root_attempts = 2000;
 };
 
 }  // namespace sio::detail

@@ -225,13 +225,15 @@ void Trajectory::check_budget(std::size_t index, const Multi& t) const {
   const double forecast = narrow<double>(abs(t - here.t)) / last * (here.spent - before.spent);
   if (here.spent <= budget_ && (!steady || forecast <= forecast_slack * budget_)) return;
   const Piece& step = pieces_[index - 1];
+  const auto passed = std::ranges::count_if(
+      passed_, [&](const PassedSwitch& one) { return is_before(one.t, here.t); });
+  const std::string switches = passed > 1 ? fmt::format(", after {} switches", passed) : "";
   throw TooCostly(fmt::format(
       "the reference solver cannot reach {0} = {1} within its budget: at {0} = {2}, with {3} "
-      "digits, the solution needs {5}steps of {4}. Shorten the interval, lower the precision, or "
-      "give "
-      "the exact solution",
+      "digits, the solution needs {5}steps of {4}{6}. Shorten the interval, lower the precision, "
+      "or give the exact solution",
       model_->independent, to_short(t), to_short(here.t), digits_, to_short(abs(step.h), 2),
-      step.kind == Piece::Kind::collocation ? "implicit " : ""));
+      step.kind == Piece::Kind::collocation ? "implicit " : "", switches));
 }
 
 void Trajectory::stop(const std::string& why, std::string_view what) {
@@ -253,6 +255,11 @@ void Trajectory::append(Vector<Multi> y) {
       {.t = std::move(t), .y = std::move(y), .spent = spent_, .model = pieces_.back().model});
 }
 
+Multi Trajectory::near_border() const {
+  return ldexp(pow(Multi(10), -std::min(digits_, most_shrinking) / 2),
+               static_cast<int>(std::max(largest_, -1e6)));
+}
+
 void Trajectory::take_step() {
   if (singularity_) throw Singularity(*singularity_);
   const DigitsScope scope(steppers(0).working);
@@ -260,9 +267,7 @@ void Trajectory::take_step() {
     take_smooth_step();
   } catch (const Singularity&) {
     // A branch such as sqrt(y) may end just where its switch turns, so that steps never pass it.
-    const Multi near = ldexp(pow(Multi(10), -std::min(digits_, most_shrinking) / 2),
-                             static_cast<int>(std::max(largest_, -1e6)));
-    const auto exits = branches_.exits_near(standing_, pieces_.back().y, near);
+    const auto exits = branches_.exits_near(standing_, pieces_.back().y, near_border());
     if (exits.empty() || pieces_.back().is_restart) throw;
     singularity_.reset();
     return turn(exits);
@@ -317,14 +322,11 @@ void Trajectory::turn(const std::vector<Branches::Exit>& exits) {
              "interval before it",
          "starts to slide");
   }
-  const Vector<Multi> before =
-      std::exchange(piece.y, branches_.state_in(standing_, piece.t, piece.y));
+  piece.y = branches_.state_in(standing_, piece.t, piece.y);
   // Where an argument has crossed a border, and not jumped over it, it starts right on that.
   for (const Branches::Exit& exit : exits) {
     const int i = branches_.argument(exit.index);
-    if (kernel::rough_log2(piece.y[i] - exit.border) <
-        largest_log2(before) - std::min(digits_, most_shrinking) * bits_per_digit / 2)
-      piece.y[i] = exit.border;
+    if (abs(piece.y[i] - exit.border) <= near_border()) piece.y[i] = exit.border;
   }
   piece.model = &branches_.branch(standing_);
   piece.is_restart = true;
@@ -398,6 +400,8 @@ void Trajectory::take_taylor_step() {
       continue;
     }
     auto y = own.taylor->take(piece, shortest_step());
+    // A switch may leave the solution a rounding error away from where its branch begins.
+    if (!y && piece.is_restart && !passed_.empty() && leave_singular_point()) return;
     if (!y)
       stop("it blows up, or the equation stops being smooth, there. End the interval before it");
     piece.spare = spare;
@@ -410,9 +414,12 @@ void Trajectory::take_taylor_step() {
 bool Trajectory::leave_singular_point() {
   constexpr int gentle_attempts = 6;
   constexpr double share_of_budget = 0.1;  // for this one step
-  // Since a local study looks at far shorter steps than the first.
-  constexpr int margin_digits = 10;
   Piece& piece = pieces_.back();
+  // A local study looks at far shorter steps than the first. But a switch may leave the solution a
+  // rounding error short of its new branch, which too short a step would never enter.
+  const bool is_at_switch = piece.is_restart && pieces_.size() > 1;
+  const int margin_digits = is_at_switch ? 0 : 10;
+  const int steep_cut = is_at_switch ? 1 << 6 : 1 << 16;
   const Piece* before = previous();
   // Two such points in a row: the equation has no series along this solution at all.
   if (before != nullptr && before->is_restart && before->kind == Piece::Kind::collocation) {
@@ -441,7 +448,7 @@ bool Trajectory::leave_singular_point() {
       append(own.accept(piece, h, std::move(*attempt)));
       return true;
     }
-    h /= count < gentle_attempts ? 4 : 1 << 16;
+    h /= count < gentle_attempts ? 4 : steep_cut;
   }
   return false;
 }

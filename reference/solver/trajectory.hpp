@@ -81,6 +81,8 @@ class Trajectory {
     return pieces_.back().is_restart ? nullptr : &pieces_.end()[-2];
   }
   [[nodiscard]] Multi shortest_step() const;
+  /// An argument so close to a border of its switch counts as on it.
+  [[nodiscard]] Multi near_border() const;
 
   void reach(const Multi& t);
   void check_budget(std::size_t index, const Multi& t) const;

@@ -80,6 +80,9 @@ class Judge {
     if (!theory_.is_zero_stable) return on_zero_instability();
     if (runs_.is_local() && !theory_.proof.local_gain)
       return open(Cause::no_proof, Action::global_error);
+    // Halved steps may all meet a switch at a lucky point, as Simpson's rule meets a kink at 1/3.
+    if (shown_ == Verdict::exact && runs_.problem.crossed_switch && !runs_.is_local())
+      return open(Cause::at_switch, Action::local_error);
     if (shown_ == Verdict::exact) return as_shown(Cause::special_problem, theory_.is_flawed());
     if (runs_.limit == Stopped::time && (shown_ != Verdict::confirmed || theory_.is_flawed()))
       return open(Cause::time_limit, Action::more_time);

@@ -62,6 +62,8 @@ class Wording {
       case spectral: return "the convergence is spectral";
       case no_error:
         if (!evidence_.runs) return "every error is zero";
+        if (judgement_.cause == Cause::at_switch)
+          return "these steps make no error, but others may";
         return theory_.proof.is_rounded()
                    ? "the method makes no error here beyond the rounding of its coefficients"
                    : fmt::format(

@@ -26,7 +26,7 @@ bool has_faint_terms(const OrderSpec& spec, TruthCache& truths, const Expr& t, c
 Expr natural_step(const OrderSpec& spec, double stiffness, TruthCache& truths);
 
 /// A switch within this part of the interval from where a step starts is taken to lie there.
-inline constexpr double at_the_start = 1e-12;
+inline constexpr double at_the_start = 1e-9;
 
 /// The switches within `length` after time t. None if the solution cannot be followed so far.
 std::vector<PassedSwitch> switches_after(const Model& model, Truth& truth, const Expr& t,

@@ -248,6 +248,7 @@ class Pass {
                               : channel->aside(t, so_far.end, truth, {quantity, so_far.steps},
                                                drift_at(t, truth.y));
         figures_[place].stiffness = so_far.stiffness;
+        if (so_far.steps == 0 && is_error(quantity.show)) figures_[place] = {Multi(0)};
       }
     };
     return watcher;

@@ -75,8 +75,7 @@ class TableView {
     }
     if (const MethodPtr& method = group.columns.front().method; method && is_controlled_) {
       if (estimated_.insert(method.get()).second)
-        estimates_.push_back("those of " + method_text(method->label()) + " by " +
-                             estimate_name(*method));
+        estimates_.push_back(estimate_name(*method) + " for " + method_text(method->label()));
       if (const Datum* held = first_that(
               filled.columns.front(), [](const Datum& datum) { return !datum.stiffness.empty(); }))
         section_.warnings.push_back(group.head.plain() + ": " + held->stiffness);
@@ -88,8 +87,7 @@ class TableView {
   void finish() {
     add_columns(table_, shown_);
     if (!estimates_.empty())
-      table_.notes.push_back("The errors of steps were estimated: " + joined(estimates_, "; ") +
-                             ".");
+      table_.notes.push_back("The error of each step is estimated by " + listed(estimates_) + ".");
     table_.name = section_.name;
     table_.label = description_.label;
     table_.caption = description_.caption.empty() ? caption() : description_.caption;

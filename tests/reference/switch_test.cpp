@@ -50,6 +50,11 @@ TEST_CASE("the reference solver passes switches to working precision") {
   // A branch that ends where its switch turns is followed less closely, and says how closely.
   const TrueValue emptied = true_end(switching("y' = if(t < 1, sqrt(1 - t), 0)", "y = 0", "2"), 20);
   CHECK(log_distance(emptied.y[0], "2/3") < -20);
+  CHECK(abs(true_end(switching("y' = -sqrt(max(y, 0))", "y = 1", "3"), 16).y[0]) < 1e-30);
+  // A ball bounces by Hertz's law, and keeps its energy.
+  const State ball =
+      true_end(switching("x'' = -1 + 100*max(0, -x)^1.5", "x = 1; x' = 0", "7"), 16).y;
+  CHECK(abs(ball[0] + ball[1] * ball[1] / 2 - 1) < 1e-15);
 }
 
 TEST_CASE("the reference solver stops on sliding, and on switches that pile up") {
@@ -69,6 +74,21 @@ TEST_CASE("a method just evaluates a switch, and not the branch that is not take
     CHECK(first_of(end_of(contact, method(name), "0.125")) == Approx(1));
   CHECK_THROWS_WITH(switching("y' = if(t, 1, 0)", "y = 0", "1"), has("if takes a comparison"));
   CHECK_THROWS_WITH(switching("y' = t < 1", "y = 0", "1"), has("goes in an if"));
+}
+
+TEST_CASE("lucky steps, a start on a switch and a rough branch get no wrong verdict", "[order]") {
+  // Simpson's rule is exact for a kink at a third of its step, where halving always puts this one.
+  const OrderResult lucky =
+      order_across(switching("y' = abs(t - 1/3)", "y = 0", "1"), "rk4", ErrorKind::global);
+  CHECK(lucky.verdict == Verdict::inconclusive);
+  CHECK(lucky.cause == Cause::at_switch);
+  const ModelPtr friction = switching("x'' = -x - 0.1*sign(x')", "x = 1; x' = 0", "10");
+  CHECK(order_across(friction, "rk4", ErrorKind::local).cause == Cause::at_switch);
+  // The hysteresis of Bouc and Wen, with the exponent 3/2.
+  const ModelPtr hysteresis =
+      switching("x'' = -x - z; z' = x' - abs(x')*z*abs(z)^0.5/2 - x'*abs(z)^1.5/2",
+                "x = 1; x' = 0; z = 0", "5");
+  CHECK(order_across(hysteresis, "rk4", ErrorKind::global).cause == Cause::at_switch);
 }
 
 TEST_CASE("a switch that lowers the order is named, and one far away changes nothing", "[order]") {

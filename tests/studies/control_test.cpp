@@ -46,8 +46,11 @@ TEST_CASE("dopri5 takes the steps that SciPy takes") {
       CHECK(ours.steps == run["steps"]);
       CHECK(ours.rejected == run["rejected"]);
       CHECK(ours.evaluations == 2 + 6 * (ours.steps + ours.rejected));
+      // The controller amplifies round-off: at the loosest tolerance, our own ends in double and
+      // quad differ by 4e-6.
+      const double share = run["rtol"] > 1e-4 ? 2e-5 : 1e-10;
       for (std::size_t i = 0; i < ours.y.size(); ++i)
-        CHECK(std::stod(ours.y[i]) == Approx(run["end"][i].get<double>()).epsilon(1e-10));
+        CHECK(std::stod(ours.y[i]) == Approx(run["end"][i].get<double>()).epsilon(share));
     }
   }
 }
@@ -128,8 +131,7 @@ TEST_CASE("a controlled run says why it cannot go on") {
   CHECK(controlled(catalogue_model("D5"), method("dopri5"), "1e-8").stiffness.empty());
   const Problem problem(mild);
   CHECK_THROWS_WITH(solve_to_tolerance(problem, Method("bdf2"), {1e-6}), has("give --steps"));
-  CHECK_THROWS_WITH(solve_to_tolerance(problem, Method("rk4"), {1e-17}),
-                    has("--precision quad"));
+  CHECK_THROWS_WITH(solve_to_tolerance(problem, Method("rk4"), {1e-17}), has("--precision quad"));
 }
 
 TEST_CASE("radau5 follows the stiff test problems to a tolerance") {
@@ -142,6 +144,17 @@ TEST_CASE("radau5 follows the stiff test problems to a tolerance") {
     CHECK(log10_of(size_of(
               difference(run.end, truths.get(model, Grade::with(0)).at(model->end()).y))) < -6);
   }
+}
+
+TEST_CASE("a rejected step costs little") {
+  const ModelPtr orbit = catalogue_model("D3");
+  // Taylor's method expands once for each accepted step; two values of f choose the first.
+  const RunResult taylor = controlled(orbit, method("taylor8"), "1e-6");
+  CHECK(taylor.rejected > 0);
+  CHECK(taylor.work.evaluations == 2 + 8 * taylor.steps);
+  // An implicit step that is far too long is given up, and its root is not followed for long.
+  CHECK(controlled(orbit, method("radau9"), "1e-3").work.operations <
+        controlled(orbit, method("radau9"), "1e-12").work.operations);
 }
 
 TEST_CASE("the order of a dense output is proved, and a wrong one is found") {
@@ -194,6 +207,9 @@ TEST_CASE("solve, work, table and check take tolerances, and their folders verif
           .json()["series"][0];
   CHECK(series["points"].size() == 9);
   CHECK(series["tolerance_exponent"].get<double>() == Approx(1).margin(0.25));
+  const auto from_start =
+      box.ok("sio table example3 --method sio6 --rtol 1e-6 --at 0,0.25 --format json").json();
+  CHECK(from_start["columns"][1]["precision"] == "double");
   box.ok("sio verify a && sio verify b && sio verify c");
 
   const std::string paper = R"toml(ode = ["x' = 1 + x^2*y - 4*x", "y' = 3*x - x^2*y"]
