@@ -136,6 +136,19 @@ Vector<Multi> Branches::state_in(const Standing& standing, const Multi& t, const
   return state;
 }
 
+void Branches::move_across(const Standing& standing, Multi& t, Vector<Multi>& y,
+                           const Multi& longest) {
+  const Vector<Multi> own = y.head(model_->size());
+  const State slope = values_of(rhs_, t, own);
+  for (Multi h = longest * pow(Multi(10), -digits_); abs(h) < abs(longest); h *= 4) {
+    const Vector<Multi> moved = own + h * Eigen::Map<const Vector<Multi>>(slope.data(), own.size());
+    if (standing_at(t + h, moved) != standing) continue;
+    kernel::add(t, t, h);
+    y = state_in(standing, t, moved);
+    return;
+  }
+}
+
 std::vector<Branches::Exit> Branches::borders(const Standing& standing, std::size_t index) const {
   const long now = standing[index];
   if (switches_[index].level >= 0) return {{0, index, now - 1, now}, {0, index, now + 1, now + 1}};

@@ -34,6 +34,9 @@ class Branches {
   [[nodiscard]] Standing standing_at(const Multi& t, const Vector<Multi>& y) const;
   /// The state of a branch, from that of the problem or of another branch.
   Vector<Multi> state_in(const Standing& standing, const Multi& t, const Vector<Multi>& y);
+  /// Rounding may leave a state just short of a switch that has turned. This moves it on until the
+  /// switches stand so, by Euler's method and by no more than `longest`, which has a sign.
+  void move_across(const Standing& standing, Multi& t, Vector<Multi>& y, const Multi& longest);
 
   struct Exit {
     Multi x;  ///< the part of the step

@@ -415,11 +415,14 @@ bool Trajectory::leave_singular_point() {
   constexpr int gentle_attempts = 6;
   constexpr double share_of_budget = 0.1;  // for this one step
   Piece& piece = pieces_.back();
-  // A local study looks at far shorter steps than the first. But a switch may leave the solution a
-  // rounding error short of its new branch, which too short a step would never enter.
   const bool is_at_switch = piece.is_restart && pieces_.size() > 1;
+  if (is_at_switch) {
+    const DigitsScope scope(steppers(0).implicit);
+    branches_.move_across(standing_, piece.t, piece.y,
+                          direction_ * span_ * pow(Multi(10), -digits_ / 2));
+  }
+  // A local study looks at far shorter steps than the first.
   const int margin_digits = is_at_switch ? 0 : 10;
-  const int steep_cut = is_at_switch ? 1 << 6 : 1 << 16;
   const Piece* before = previous();
   // Two such points in a row: the equation has no series along this solution at all.
   if (before != nullptr && before->is_restart && before->kind == Piece::Kind::collocation) {
@@ -448,7 +451,7 @@ bool Trajectory::leave_singular_point() {
       append(own.accept(piece, h, std::move(*attempt)));
       return true;
     }
-    h /= count < gentle_attempts ? 4 : steep_cut;
+    h /= count < gentle_attempts ? 4 : 1 << 16;
   }
   return false;
 }

@@ -115,8 +115,10 @@ Table runs_table(const Race& race) {
                                  {Text::number(point.rtol), whole_number(point.rejected)});
     }
   }
-  if (race.is_controlled())
+  if (race.is_controlled()) {
     table.columns.insert(table.columns.begin() + 1, {{"rtol"}, {"rejected"}});
+    table.key_columns = 2;
+  }
   if (!table.rows.empty() && table.rows.front().size() > table.columns.size())
     table.columns.push_back({"seconds"});
   return table;

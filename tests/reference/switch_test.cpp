@@ -94,7 +94,7 @@ TEST_CASE("lucky steps, a start on a switch and a rough branch get no wrong verd
 TEST_CASE("a switch that lowers the order is named, and one far away changes nothing", "[order]") {
   for (const auto& [ode, words] :
        {std::pair("y' = abs(t - 1/3) - y", "abs(t - 1/3) switches at t = 0.33333333"),
-        {"y' = if(t < 0.7, 1, 0) - y", "t < 0.7 switches at t = 0.7"},
+        {"y' = if(t < 0.7, 2, 0) - y", "t < 0.7 switches at t = 0.7"},
         {"y' = sqrt((y - 2)^2 ) + 1", "sqrt((y - 2)^2) switches at t = 0.69314718"}}) {
     const ModelPtr model = switching(ode, "y = 1", "1");
     for (const char* name : {"rk4", "sio4"}) {

@@ -106,8 +106,11 @@ TEST_CASE("limits on methods hold at their values") {
   check_limit(limits::history, 30, [](int n) { method(fmt::format("bdf{}", n)); });
   check_limit(limits::history, 30, [](int n) { method(fmt::format("am{}", n + 1)); });
   CHECK(method("am31")->history() == 30);
+  check_limit(limits::range, 10'000, [](int n) {
+    step_of(fmt::format("k[i] = f for i = 1..{}\ny[n+1] = y + h*k[1]", n));
+  });
   check_limit(limits::formula_operations, 200'000, [](int n) {
-    constexpr int outside_the_sum = 15;
+    constexpr int outside_the_sum = 16;
     step_of(fmt::format("y[n+1] = y + sum(0, k, 1, {})", n - outside_the_sum));
   });
 }
