@@ -183,7 +183,9 @@ class ClassReader {
 
 EquationClass::EquationClass() : EquationClass(Source{"y' = f(t, y)", ""}) { source = {}; }
 
-EquationClass::EquationClass(const Source& solves) : source(solves) { ClassReader(*this).read(); }
+EquationClass::EquationClass(Source solves) : source(std::move(solves)) {
+  ClassReader(*this).read();
+}
 
 const Letter* EquationClass::find(const std::string& name) const {
   const auto found = letters.find(name);

@@ -41,7 +41,7 @@ struct EquationClass {
   /// y' = f(t, y).
   EquationClass();
   /// Throws InputError if that is no class that is known.
-  explicit EquationClass(const Source& solves);
+  explicit EquationClass(Source solves);
 
   /// Null for any other name.
   [[nodiscard]] const Letter* find(const std::string& name) const;

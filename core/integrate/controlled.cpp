@@ -119,7 +119,7 @@ class Controller {
   T first_length() {
     using std::pow;
     const T faint(1e-5);
-    const T cautious(1e-6);
+    constexpr double cautious = 1e-6;
     const T hundredth = T(1) / 100;
     Vector<T>& slope = trial_[1];
     T euler = cautious;

@@ -33,7 +33,8 @@ struct FormulaFile {
   std::optional<int> m;
   bool is_implicit = false;
   std::optional<int> embedded_order;
-  bool is_embedded = false;  ///< the method is the file's embedded one
+  bool is_embedded = false;   ///< the method is the file's embedded one
+  bool is_perturbed = false;  ///< on purpose, so that there is no misprint to look for
 };
 
 /// The step that ends on the embedded solution.
@@ -178,8 +179,10 @@ class FormulaMethod final : public MethodDefinition {
         if (variant > 0) factor.factor = other(factor.factor);
       }
     }
+    FormulaFile file = file_;
+    file.is_perturbed = true;
     return std::make_shared<const FormulaMethod>(
-        file_, std::make_shared<const StepGraph>(std::move(graph)));
+        std::move(file), std::make_shared<const StepGraph>(std::move(graph)));
   }
 
   [[nodiscard]] std::optional<Characteristic> characteristic() const override {
@@ -220,7 +223,7 @@ class FormulaMethod final : public MethodDefinition {
   void explain_shortfall(const StepGraph& graph, Proof& proof) const {
     const bool is_open =
         proof.basis == Proof::Basis::too_many_trees || proof.basis == Proof::Basis::too_few_digits;
-    if (!file_.order || is_open || !proof.local_gain ||
+    if (!file_.order || file_.is_perturbed || is_open || !proof.local_gain ||
         (proof.order >= *file_.order && !proof.overstates_digits))
       return;
     // Both efforts find the same.

@@ -77,9 +77,9 @@ class TaylorMethod final : public MethodDefinition {
     const auto make = [order = order_, log_tolerance]<Real T>(System<T>& system) -> Step<T> {
       // A power of two is the same on every machine.
       T ratio = 0;
-      kernel::set_scaled(ratio, 1,
-                         static_cast<int>(std::floor(log_tolerance * std::numbers::ln10 /
-                                                     std::numbers::ln2 / order)));
+      const double log_ratio = log_tolerance * std::numbers::ln10 / std::numbers::ln2 / order;
+      const int exponent = static_cast<int>(std::floor(log_ratio));
+      kernel::set_scaled(ratio, 1.0, exponent);
       return [stepper = std::make_shared<TaylorStepper<T>>(system, order), ratio](
                  const T& t, const T& h, Levels<T> levels) {
         stepper->step(t, h, ratio, levels[0], levels[1]);

@@ -186,7 +186,7 @@ std::string decimal_of(const Expr& constant) {
 }
 
 Text tolerance_text(const StepControl& control) {
-  const Text rtol = "rtol = " + Text::number(decimal_of(control.rtol));
+  Text rtol = "rtol = " + Text::number(decimal_of(control.rtol));
   if (compare_constants(control.rtol, control.atol) == 0) return rtol;
   return rtol + " and atol = " + Text::number(decimal_of(control.atol));
 }

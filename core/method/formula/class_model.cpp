@@ -9,17 +9,17 @@ namespace sio::detail {
 namespace {
 
 /// An expression as the sum of the terms that are a coefficient times a state, and the rest.
-struct LinearTerms {
+struct TermsInStates {
   Expr linear;
   Expr rest;
 
-  LinearTerms(const Expr& expr, bool may_use_time) {
+  TermsInStates(const Expr& expr, bool may_use_time) {
     const std::vector<Expr>& operands = expr->operands;
     const auto is_coefficient = [&](int i) {
       return !operands[i]->uses_state && (may_use_time || !operands[i]->uses_time);
     };
     const auto spread = [&](int i, const auto& change) {
-      const LinearTerms inner(operands[i], may_use_time);
+      const TermsInStates inner(operands[i], may_use_time);
       if (!is_literal(inner.linear, "0")) linear = plus(linear, change(inner.linear));
       if (!is_literal(inner.rest, "0")) rest = plus(rest, change(inner.rest));
     };
@@ -45,7 +45,8 @@ struct LinearTerms {
 
 class ClassFitter {
  public:
-  ClassFitter(const Model& model, const EquationClass& solves) : model_(model), solves_(solves) {}
+  ClassFitter(Model model, const EquationClass& solves)
+      : model_(std::move(model)), solves_(solves) {}
 
   const ClassModel& sort_variables() {
     if (solves_.kind == ClassKind::second_order) pair_velocities(true);
@@ -126,7 +127,7 @@ class ClassFitter {
   void require_linear(const std::vector<Expr>& rhs) const {
     const bool may_use_time = solves_.species.rules[0].reads_time;
     for (int i = 0; i < model_.size(); ++i) {
-      for (const Expr& term : terms_of(LinearTerms(rhs[i], may_use_time).rest)) {
+      for (const Expr& term : terms_of(TermsInStates(rhs[i], may_use_time).rest)) {
         refuse(
             i, term,
             fmt::format("{}is not a {} times a state", &rhs == &model_.split ? "in the split " : "",
@@ -139,7 +140,7 @@ class ClassFitter {
     if (model_.has_own_split) return require_linear(model_.split);
     model_.split.clear();
     for (Expr& rhs : model_.rhs) {
-      const LinearTerms terms(rhs, solves_.species.rules[0].reads_time);
+      const TermsInStates terms(rhs, solves_.species.rules[0].reads_time);
       model_.split.push_back(terms.linear);
       rhs = terms.linear + terms.rest;
     }
